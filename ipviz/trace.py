@@ -1,0 +1,157 @@
+"""What a search did, replayable to any step.
+
+Inside a trace clusters are numbered 0 to k - 1 ("codes"). A merge frees a code and the split after
+it takes that code again, so a cluster keeps its code, and its colour, for the whole run.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ipviz import wording
+from ipviz.arrays import Ints
+
+if TYPE_CHECKING:
+    from ipviz.distances.locations import Locations
+    from ipviz.stability.audit import Audit
+
+_DETAILS_THAT_ARE_ROWS = ("point", "partner")
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Step:
+    """One change to the clustering, or one decision about it.
+
+    Attributes
+    ----------
+    kind : str
+        ``"start"`` for step 0, then ``"move"``, ``"merge"``, ``"split"`` or a kind that is
+        particular to an algorithm.
+    potential : float
+        The potential after the step.
+    estimated : bool
+        Whether `potential` and the numbers in `details` are estimates.
+    band : (float, float) or None
+        Bounds on the true potential, where it cannot be computed exactly.
+    points : ndarray of int
+        The rows that changed cluster; every row for step 0.
+    targets : ndarray of int
+        The cluster that each of them joined, as an index into ``Run.cluster_names``.
+    clusters : tuple of int
+        The clusters concerned: (from, to) for a move, (kept, absorbed) for a merge and
+        (parent, new) for a split.
+    details : mapping
+        The numbers behind the step. A move has ``point``, ``own``, ``other`` and ``violation``.
+    """
+
+    kind: str
+    potential: float
+    estimated: bool
+    band: tuple[float, float] | None
+    points: Ints = field(repr=False)
+    targets: Ints = field(repr=False)
+    clusters: tuple[int, ...]
+    details: Mapping[str, Any]
+    _line: str = field(repr=False)
+    _template: str = field(repr=False)
+
+    def describe(
+        self,
+        point_names: Sequence[object] | NDArray[Any] | None = None,
+        cluster_names: Sequence[object] | NDArray[Any] | None = None,
+    ) -> str:
+        """One plain-text sentence that says what changed and why."""
+        words: dict[str, object] = {}
+        for key, value in self.details.items():
+            if key in _DETAILS_THAT_ARE_ROWS:
+                words[key] = f"Point {value}" if point_names is None else point_names[value]
+            elif key == "violation":
+                words[key] = wording.ratio(value)
+            elif isinstance(value, float):
+                words[key] = wording.number(value)
+            else:
+                words[key] = f"{value:,}" if isinstance(value, int) else value
+        for key, code in zip("ab", self.clusters, strict=False):
+            words[key] = code if cluster_names is None else cluster_names[code]
+        return self._template.format_map(words)
+
+
+@dataclass(frozen=True, eq=False)
+class Script:
+    """What a viewer needs in order to follow a run; `Step._line` is a key of `pseudocode`."""
+
+    title: str
+    guarantee: str
+    pseudocode: Mapping[str, str]
+    potential_name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A clustering and the steps that led to it.
+
+    Attributes
+    ----------
+    labels : ndarray
+        The cluster of each row.
+    alpha : float
+        The threshold that was used.
+    status : str
+        ``"stable"`` when it was verified that no point is envious at `alpha`. Otherwise the
+        reason: ``"cycle"``, ``"step-limit"``, ``"not-found"``, ``"impossible"`` or ``"estimated"``.
+    message : str
+        The outcome in a sentence or two.
+    proven : bool
+        Whether a theorem promised the result in advance, at this `alpha`.
+    steps : sequence of Step
+    cluster_names : ndarray
+        The label of each cluster: 0 to k - 1, or the names that came with ``init``.
+    audit : Audit
+        Computed on first use.
+    """
+
+    alpha: float
+    status: str
+    message: str
+    proven: bool
+    algorithm: str
+    aggregate: str
+    steps: Sequence[Step] = field(repr=False)
+    cluster_names: NDArray[Any] = field(repr=False)
+    _script: Script = field(repr=False)
+    _locations: Locations = field(repr=False)
+    _make_audit: Callable[[], Audit] = field(repr=False)
+    # Whatever else an algorithm has to show, such as the tree of `separated`.
+    _exhibits: Mapping[str, Any] = field(repr=False)
+
+    @cached_property
+    def labels(self) -> NDArray[Any]:
+        return self.labels_at(-1)
+
+    @cached_property
+    def audit(self) -> Audit:
+        return self._make_audit()
+
+    def labels_at(self, step: int) -> NDArray[Any]:
+        """The cluster of each row after `step`; negative numbers count from the end."""
+        return self.cluster_names[self._codes_at(step)]
+
+    def _codes_at(self, step: int) -> Ints:
+        total = len(self.steps)
+        if not -total <= operator.index(step) < total:
+            raise NoSuchStep(f"This run has steps 0 to {total - 1}; there is no step {step}.")
+        codes = np.empty(len(self.steps[0].points), dtype=np.int64)
+        for change in self.steps[: step % total + 1]:
+            codes[change.points] = change.targets
+        return codes
+
+
+class NoSuchStep(ValueError, IndexError):
+    """A step number outside the run."""
