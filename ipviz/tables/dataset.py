@@ -1,0 +1,168 @@
+"""Points that are ready to cluster, with the table that they came from."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.dtypes import StringDType
+from numpy.typing import ArrayLike, NDArray
+
+from ipviz.arrays import Floats, Ints
+
+MISSING_GROUP = "(missing)"
+
+
+class Note(NamedTuple):
+    """One plain-text sentence on how the data was read. It may quote the user's own text."""
+
+    text: str
+    warning: bool = False
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Dataset:
+    """What every page and command works on. Nothing in it may be modified.
+
+    Attributes
+    ----------
+    title : str
+    table : DataFrame
+        Every input row and column. Cells from a text file are the text that was typed.
+    X : ndarray of float
+        One row a point, already scaled; the n x n matrix if `metric` is ``"precomputed"``.
+    metric : str
+    weights : ndarray of float or None
+    rows : ndarray of int
+        The position in `table` of each point. Rows that could not be used are absent.
+    feature_names : tuple of str
+        One for each column of `X`; empty for a matrix.
+    labels : ndarray or None
+        A clustering that came with the data, from `label_column`.
+    restored : bool
+        Whether `labels` is a result that ipviz saved earlier.
+    numbers : mapping
+        Each numeric column of `table` in its own units, NaN where missing, one value a table row.
+    category_columns : tuple of str
+        The columns that could serve as groups or as labels.
+    header : tuple of str or None
+        The column names as typed, where `table` had to make them distinct.
+    """
+
+    title: str
+    table: pd.DataFrame = field(repr=False)
+    X: Floats = field(repr=False)
+    rows: Ints = field(repr=False)
+    feature_names: tuple[str, ...]
+    metric: str = "euclidean"
+    scaling: str = "none"
+    weights: Floats | None = field(default=None, repr=False)
+    labels: NDArray[Any] | None = field(default=None, repr=False)
+    restored: bool = False
+    numbers: Mapping[str, Floats] = field(default_factory=dict, repr=False)
+    category_columns: tuple[str, ...] = ()
+    name_column: str | None = None
+    group_column: str | None = None
+    label_column: str | None = None
+    header: tuple[str, ...] | None = field(default=None, repr=False)
+    notes: tuple[Note, ...] = field(default=(), repr=False)
+
+    @classmethod
+    def from_points(
+        cls,
+        points: ArrayLike,
+        *,
+        title: str = "Points",
+        names: Sequence[str] | NDArray[Any] | None = None,
+        labels: ArrayLike | None = None,
+        metric: str = "euclidean",
+    ) -> Dataset:
+        """Plain coordinates, used as they are."""
+        X = np.array(points, dtype=np.float64)
+        X = X[:, None] if X.ndim == 1 else X
+        if X.ndim != 2 or X.size == 0 or not np.isfinite(X).all():
+            raise ValueError("The points must be a table of finite numbers, one row a point.")
+        numbers = dict(zip(axis_names(X.shape[1]), X.T, strict=True))
+        table = pd.DataFrame(numbers)
+        given = None if labels is None else np.array(labels)
+        for column, values in (("name", names), ("label", given)):
+            if values is not None:
+                if len(values) != len(X):
+                    raise ValueError(f"There are {len(X)} points but {len(values)} {column}s.")
+                table.insert(0 if column == "name" else table.shape[1], column, np.asarray(values))
+        return cls(
+            title=title,
+            table=table,
+            X=X,
+            rows=np.arange(len(X)),
+            feature_names=tuple(numbers),
+            metric=metric,
+            labels=given,
+            numbers=numbers,
+            category_columns=() if given is None else ("label",),
+            name_column=None if names is None else "name",
+            label_column=None if given is None else "label",
+        )
+
+    @property
+    def n_points(self) -> int:
+        return len(self.rows)
+
+    @property
+    def is_matrix(self) -> bool:
+        return self.metric == "precomputed"
+
+    @property
+    def numeric_columns(self) -> tuple[str, ...]:
+        """The columns that can be the axes of a picture."""
+        return tuple(self.numbers)
+
+    @cached_property
+    def names(self) -> NDArray[Any]:
+        """What to call each point: its cell in `name_column`, or else its row, counted from 1."""
+        numbered = np.strings.add("Point ", (self.rows + 1).astype(StringDType()))
+        if self.name_column is None:
+            return numbered
+        typed = self._text(self.name_column).to_numpy(dtype=object).astype(StringDType())
+        return np.where(typed == "", numbered, typed)
+
+    def column(self, name: str) -> NDArray[Any]:
+        """One value a point: numbers in their own units (NaN if missing), or else `categories`."""
+        if name in self.numbers:
+            return self.numbers[name][self.rows]
+        return self.categories(name)
+
+    def categories(self, name: str) -> NDArray[Any]:
+        """One string a point, for use as groups or labels; `MISSING_GROUP` for an empty cell."""
+        text = self._text(name)
+        return text.mask(text == "", MISSING_GROUP).to_numpy(dtype=object)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for data sets that look and cluster alike; a key for caches."""
+        roles = (self.name_column, self.group_column, self.label_column)
+        settings = (self.title, self.metric, self.X.shape, self.feature_names, roles)
+        digest = hashlib.sha256(repr((settings, list(self.table))).encode())
+        # The whole table counts: a cache is shared, and must not serve one visitor another's names.
+        cells = pd.util.hash_pandas_object(self.table, index=False).to_numpy()
+        for array in (self.X, self.rows, self.weights, cells):
+            if array is not None:
+                digest.update(np.ascontiguousarray(array).data)
+        return digest.hexdigest()[:32]
+
+    def _text(self, name: str) -> pd.Series:
+        if name not in self.table:
+            raise ValueError(f"There is no column '{name}' in {self.title}.")
+        return self.table[name].iloc[self.rows].astype("str").fillna("").str.strip()
+
+
+def axis_names(dimensions: int) -> tuple[str, ...]:
+    """Names for coordinates that came without any."""
+    if dimensions <= 3:
+        return ("x", "y", "z")[:dimensions]
+    return tuple(f"x{axis + 1}" for axis in range(dimensions))
