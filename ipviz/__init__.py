@@ -3,4 +3,23 @@
 The names in ``__all__`` are the public surface. Every submodule is private.
 """
 
+from typing import TYPE_CHECKING
+
+from ipviz.clustering import cluster
+from ipviz.stability.audit import Audit, audit
+from ipviz.trace import Run, Step
+
+if TYPE_CHECKING:
+    from ipviz.estimator import IPStableClustering
+
+__all__ = ["Audit", "IPStableClustering", "Run", "Step", "audit", "cluster"]
 __version__ = "0.1.0"
+
+
+def __getattr__(name: str) -> type:
+    # scikit-learn takes a second to import, and only the estimator needs it from the start.
+    if name == "IPStableClustering":
+        from ipviz.estimator import IPStableClustering
+
+        return IPStableClustering
+    raise AttributeError(f"module 'ipviz' has no attribute {name!r}")

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from ipviz.distances.locations import Locations
     from ipviz.stability.audit import Audit
 
-_DETAILS_THAT_ARE_ROWS = ("point", "partner")
+DETAILS_THAT_ARE_ROWS = ("point", "partner")
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -70,7 +70,7 @@ class Step:
         """One plain-text sentence that says what changed and why."""
         words: dict[str, object] = {}
         for key, value in self.details.items():
-            if key in _DETAILS_THAT_ARE_ROWS:
+            if key in DETAILS_THAT_ARE_ROWS:
                 words[key] = f"Point {value}" if point_names is None else point_names[value]
             elif key == "violation":
                 words[key] = wording.ratio(value)
@@ -147,10 +147,15 @@ class Run:
         total = len(self.steps)
         if not -total <= operator.index(step) < total:
             raise NoSuchStep(f"This run has steps 0 to {total - 1}; there is no step {step}.")
-        codes = np.empty(len(self.steps[0].points), dtype=np.int64)
-        for change in self.steps[: step % total + 1]:
-            codes[change.points] = change.targets
-        return codes
+        return replay(self.steps[: step % total + 1])
+
+
+def replay(steps: Sequence[Step]) -> Ints:
+    """The code of each row's cluster after `steps`, which begin with the start."""
+    codes = np.empty(len(steps[0].points), dtype=np.int64)
+    for step in steps:
+        codes[step.points] = step.targets
+    return codes
 
 
 class NoSuchStep(ValueError, IndexError):

@@ -1,0 +1,203 @@
+"""Moving the most envious point until none is left: the loop under every local search."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ipviz import wording
+from ipviz.algorithms.problem import Outcome, Problem
+from ipviz.algorithms.recorder import MOVE_SENTENCE, NOBODY, Moves
+from ipviz.arrays import Ints
+from ipviz.stability.envy import threshold
+from ipviz.stability.mean_table import MeanTable
+from ipviz.stability.table import EnvyTable
+from ipviz.trace import replay
+
+SETTLED, CYCLE, STEP_LIMIT = "settled", "cycle", "step-limit"
+
+
+class Wish(NamedTuple):
+    """The most envious point, and where it wants to go."""
+
+    point: int
+    source: int
+    target: int
+    own: float
+    other: float
+    violation: float
+
+
+# Takes one step, or a merge and a split, for a wish. Returns whether it was just that move.
+Grant = Callable[[Problem, EnvyTable, Wish], bool]
+
+
+class Descent(NamedTuple):
+    ending: str
+    # After a cycle, the points that go round in it.
+    cycling: Ints = NOBODY
+
+
+def most_envious(table: EnvyTable, alpha: float) -> Wish | None:
+    envy = table.envy()
+    point = int(envy.violation.argmax())
+    if not envy.violation[point] > threshold(alpha):
+        return None
+    figures = float(envy.own[point]), float(envy.other[point]), float(envy.violation[point])
+    return Wish(point, int(table.labels[point]), int(envy.envied[point]), *figures)
+
+
+def move(
+    problem: Problem, table: EnvyTable, wish: Wish, sentence: str = MOVE_SENTENCE, **details: object
+) -> bool:
+    """Grant a wish by moving the point."""
+    points = np.array([wish.point])
+    table.move(points, wish.target)
+    problem.trace.add(
+        "move",
+        table.potential(),
+        sentence,
+        line="move",
+        points=points,
+        targets=wish.target,
+        clusters=(wish.source, wish.target),
+        point=wish.point,
+        own=wish.own,
+        other=wish.other,
+        violation=wish.violation,
+        **details,
+    )
+    return True
+
+
+def descend(
+    problem: Problem, table: EnvyTable, *, grant: Grant = move, most_steps: int | None = None
+) -> Descent:
+    """Grant wishes until none is left, a clustering comes round again, or the steps run out."""
+    trace = problem.trace
+    last = len(trace) + (trace.room if most_steps is None else min(trace.room, most_steps))
+    compiled = grant is move and isinstance(table, MeanTable) and table.space.compiled
+    watch = _CycleWatch()
+    batch = 16
+    while True:
+        before, room = len(trace), last - len(trace)
+        if compiled and room > 0:
+            assert isinstance(table, MeanTable)
+            moves, settled = _compiled_moves(table, problem.alpha, min(batch, room))
+            trace.add_moves(moves)
+            if settled:
+                return Descent(SETTLED)
+            routes = moves.routes.tolist()
+            batch = min(2 * batch, 256)
+        elif (wish := most_envious(table, problem.alpha)) is None:
+            return Descent(SETTLED)
+        elif room <= 0:
+            return Descent(STEP_LIMIT)
+        elif grant(problem, table, wish):
+            routes = [list(wish[:3])]
+        elif len(trace) == before:
+            return Descent(STEP_LIMIT)
+        else:
+            # Merges and splits are made only where they lower the potential; count afresh.
+            watch, routes = _CycleWatch(), []
+        for index, route in enumerate(routes, 1):
+            if (cycling := watch.after(*route)) is not None:
+                if extra := routes[index:]:
+                    _undo(table, extra)
+                    trace.truncate(len(trace) - len(extra))
+                return Descent(CYCLE, cycling)
+        if before // 16 != len(trace) // 16:
+            problem.progress(f"Moving envious points: {wording.count(len(trace), 'step')}", None)
+
+
+def descend_and_verify(problem: Problem, table: EnvyTable, *, grant: Grant = move) -> Descent:
+    """As `descend`, but settled means settled by distances measured afresh."""
+    while (descent := descend(problem, table, grant=grant)).ending == SETTLED and table.drifted:
+        table.recompute(problem.progress)
+    return descent
+
+
+def search_locally(problem: Problem, grant: Grant = move) -> Outcome:
+    """A whole run: start, descend, and fall back on the best clustering seen."""
+    table = problem.start_table()
+    ending = descend_and_verify(problem, table, grant=grant).ending
+    if ending == SETTLED:
+        return Outcome(table=table)
+    return give_up(problem, table, ending)
+
+
+def give_up(problem: Problem, table: EnvyTable, ending: str) -> Outcome:
+    """End an unsettled search on the clustering with the lowest worst violation in its trace."""
+    trace, steps = problem.trace, problem.trace.steps()
+    # A step's figure is the worst violation of the clustering before it.
+    worst = [step.details.get("worst", step.details.get("violation", np.inf)) for step in steps[1:]]
+    worst.append(float(table.envy().violation.max()))
+    best = int(np.argmin(worst))
+    if worst[-1] <= threshold(worst[best]):
+        return Outcome(ending=ending, table=table)
+
+    def labels_after(count: int) -> Ints:
+        return replay(steps[:count])[problem.locations.first_row]
+
+    if trace.room == 0:
+        # The way back is a step too, and a merge cannot stand without its split.
+        trace.truncate(len(steps) - (2 if steps[-1].kind == "split" else 1))
+    labels = labels_after(best + 1)
+    changed = np.flatnonzero(labels != labels_after(len(trace)))
+    table = problem.table_for(labels)
+    if len(changed):
+        why = "goes round in circles" if ending == CYCLE else "has to stop"
+        trace.add(
+            "rewind",
+            table.potential(),
+            f"The search {why}, so it returns to its best clustering: step {{step}}, with a worst "
+            "violation of {violation}.",
+            line="return",
+            points=changed,
+            targets=labels[changed],
+            step=best,
+            violation=worst[best],
+        )
+    return Outcome(ending=ending, table=table)
+
+
+class _CycleWatch:
+    """Recognises a clustering seen before, by a hash that each move updates."""
+
+    def __init__(self) -> None:
+        self._state = 0
+        self._seen_after = {0: 0}
+        self._moved: list[int] = []
+
+    def after(self, point: int, source: int, target: int) -> Ints | None:
+        """The points of the cycle that this move closes, if it closes one."""
+        # Python's tuple hash is too nearly linear on its own, so its square is taken.
+        self._state += hash((point, target)) ** 2 - hash((point, source)) ** 2
+        self._moved.append(point)
+        first = self._seen_after.setdefault(self._state, len(self._moved))
+        return np.unique(self._moved[first:]) if first < len(self._moved) else None
+
+
+def _undo(table: EnvyTable, routes: list[list[int]]) -> None:
+    homes = {point: source for point, source, _ in reversed(routes)}
+    table.relabel(np.array(list(homes)), np.array(list(homes.values())))
+
+
+def _compiled_moves(table: MeanTable, alpha: float, limit: int) -> tuple[Moves, bool]:
+    # Imported here because it loads Numba.
+    from ipviz.algorithms.descent_kernel import move_most_envious
+
+    space = table.space
+    routes, figures = np.empty((limit, 3), dtype=np.int64), np.empty((limit, 4))
+    state = table.labels, table.sums, table.sizes, table.pair_sums, table.peaks
+    count, settled = move_most_envious(
+        *space.row_source(), space.weights, *state, threshold(alpha), routes, figures
+    )
+    if count:
+        space.evaluations += count * space.n
+        table.drifted = True
+        table.mend_cancellation()
+        figures[count - 1, 3] = table.potential().value
+    return Moves(routes[:count], figures[:count]), settled

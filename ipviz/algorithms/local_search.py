@@ -1,0 +1,34 @@
+"""The natural local search for the mean: let an envious point move, until none is left."""
+
+import math
+
+from ipviz import limits
+from ipviz.algorithms.descent import search_locally
+from ipviz.algorithms.entry import Algorithm
+
+PSEUDOCODE = {
+    "start": "start from any k clusters",
+    "while": "while some point p envies a cluster by more than α:",
+    "move": "  move the most envious p to the cluster it envies",
+    "return": "return the clustering",
+}
+
+
+def log(n: float) -> float:
+    """The paper's log n: base 2, and never below 1, so that thresholds hold for tiny inputs."""
+    return max(1.0, math.log2(n))
+
+
+LOCAL_SEARCH = Algorithm(
+    name="local-search",
+    aggregates=("mean",),
+    title="Local search",
+    summary="Moves the most envious point, again and again.",
+    guarantee="At α ≥ 2 log n every move lowers the potential, so the search ends with no envy.",
+    pseudocode=PSEUDOCODE,
+    search=search_locally,
+    default_alpha=lambda n: 2 * log(n),
+    proven=True,
+    default_init="random",
+    max_points=limits.EXACT_POINTS,
+)

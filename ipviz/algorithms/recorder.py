@@ -1,0 +1,126 @@
+"""Writing a trace. Algorithms speak of locations; steps speak of the user's rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ipviz.arrays import Floats, Ints
+from ipviz.distances.locations import Locations
+from ipviz.stability.potential import Potential
+from ipviz.trace import DETAILS_THAT_ARE_ROWS, Step
+
+NOBODY = np.empty(0, dtype=np.int64)
+
+MOVE_SENTENCE = (
+    "{point} is {violation} times as far from its own cluster {a} ({own}) as from cluster {b} "
+    "({other}), so it moves there."
+)
+
+
+class Moves(NamedTuple):
+    """A batch of plain moves. Most belong to rejected trials, and never become steps."""
+
+    # Columns: point, source, target.
+    routes: Ints
+    # Columns: own, other, violation, potential after.
+    figures: Floats
+
+
+class Recorder:
+    def __init__(self, locations: Locations, max_steps: int) -> None:
+        self._locations = locations
+        self._max_steps = max_steps
+        self._events: list[Step | Moves] = []
+        self._count = 0
+
+    def __len__(self) -> int:
+        return self._count
+
+    @property
+    def room(self) -> int:
+        """How many more steps may be taken. The start is not counted."""
+        return self._max_steps + 1 - self._count
+
+    def add(
+        self,
+        kind: str,
+        potential: Potential,
+        sentence: str,
+        *,
+        line: str | None = None,
+        points: Ints = NOBODY,
+        targets: Ints | int = NOBODY,
+        clusters: tuple[int, ...] = (),
+        **details: Any,
+    ) -> None:
+        """Record that `points` joined `targets`, at pseudocode `line` (by default, `kind`).
+
+        `sentence` is a format string over `details`, and over {a} and {b} for `clusters`. The
+        details ``point`` and ``partner`` are locations, and are shown by name. The detail
+        ``worst`` or else ``violation`` is the worst violation before the step.
+        """
+        rows, index = self._locations.rows_at(np.array(points))
+        for key, value in details.items():
+            if key in DETAILS_THAT_ARE_ROWS:
+                details[key] = int(self._locations.first_row[value])
+            elif isinstance(value, np.generic):
+                details[key] = value.item()
+        step = Step(
+            kind,
+            float(potential.value),
+            potential.estimated,
+            potential.band,
+            rows,
+            np.broadcast_to(targets, len(points))[index].astype(np.int64),
+            tuple(map(int, clusters)),
+            details,
+            line or kind,
+            sentence,
+        )
+        self._events.append(step)
+        self._count += 1
+
+    def add_moves(self, moves: Moves) -> None:
+        if len(moves.routes):
+            self._events.append(moves)
+            self._count += len(moves.routes)
+
+    def truncate(self, count: int) -> None:
+        """Forget all but the first `count` steps."""
+        while self._count > count:
+            event = self._events.pop()
+            self._count -= 1 if isinstance(event, Step) else len(event.routes)
+            if isinstance(event, Moves) and (kept := count - self._count) > 0:
+                self.add_moves(Moves(event.routes[:kept], event.figures[:kept]))
+
+    def steps(self) -> list[Step]:
+        return [
+            step
+            for event in self._events
+            for step in ([event] if isinstance(event, Step) else self._as_steps(event))
+        ]
+
+    def _as_steps(self, moves: Moves) -> Iterator[Step]:
+        first_rows = self._locations.first_row[moves.routes[:, 0]].tolist()
+        rows, index = self._locations.rows_at(moves.routes[:, 0].copy())
+        targets = moves.routes[index, 2]
+        cuts = np.searchsorted(index, np.arange(len(first_rows) + 1)).tolist()
+        clusters = moves.routes[:, 1:].tolist()
+        for i, (own, other, violation, potential) in enumerate(moves.figures.tolist()):
+            part = slice(cuts[i], cuts[i + 1])
+            details = {"point": first_rows[i], "own": own, "other": other, "violation": violation}
+            yield Step(
+                "move",
+                potential,
+                False,
+                None,
+                rows[part],
+                targets[part],
+                tuple(clusters[i]),
+                details,
+                "move",
+                MOVE_SENTENCE,
+            )

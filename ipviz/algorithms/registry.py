@@ -1,0 +1,26 @@
+"""Every algorithm. The app and the command line offer whatever is listed here."""
+
+from ipviz.algorithms.auto import AUTO
+from ipviz.algorithms.entry import Algorithm
+from ipviz.algorithms.local_search import LOCAL_SEARCH
+from ipviz.algorithms.merge_split import MERGE_SPLIT
+
+ALGORITHMS: tuple[Algorithm, ...] = (
+    AUTO,
+    LOCAL_SEARCH,
+    MERGE_SPLIT,
+)
+
+NAMES = tuple(dict.fromkeys(algorithm.name for algorithm in ALGORITHMS))
+
+
+def find(name: object, aggregate: str) -> Algorithm:
+    if not isinstance(name, str) or name not in NAMES:
+        raise ValueError(f"Unknown algorithm {name!r}. Choose from {', '.join(NAMES)}.")
+    suitable = {entry.name: entry for entry in ALGORITHMS if aggregate in entry.aggregates}
+    if name not in suitable:
+        raise ValueError(
+            f"'{name}' is not defined for the {aggregate} aggregate. For that aggregate choose "
+            f"from {', '.join(suitable)}."
+        )
+    return suitable[name]

@@ -1,0 +1,140 @@
+"""`ipviz.cluster`: check the arguments, run an algorithm, verify its result."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ipviz import limits, validation
+from ipviz.algorithms import registry
+from ipviz.algorithms.entry import Algorithm
+from ipviz.algorithms.problem import Problem
+from ipviz.algorithms.recorder import Recorder
+from ipviz.algorithms.starts import STARTS
+from ipviz.algorithms.verdict import conclude
+from ipviz.distances.locations import Locations, collapse
+from ipviz.distances.metrics import canonical_metric
+from ipviz.progress import Progress, silent
+from ipviz.stability.aggregates import checked_aggregate
+from ipviz.trace import Run
+
+
+def cluster(
+    X: ArrayLike,
+    k: int,
+    *,
+    algorithm: str = "auto",
+    metric: str = "euclidean",
+    aggregate: str = "mean",
+    alpha: float | None = None,
+    init: Any = None,
+    sample_weight: ArrayLike | None = None,
+    random_state: Any = 0,
+    max_steps: int | None = None,
+    progress: Progress | None = None,
+) -> Run:
+    """Search for k clusters in which no point is envious, and record every step.
+
+    Parameters
+    ----------
+    X : array or data frame
+        One row a point, or a square matrix of distances. Never modified or rescaled.
+    k : int
+        The number of clusters, from 1 to the number of distinct points.
+    algorithm : str
+        ``"auto"`` aims for no envy at all. The others are ``"local-search"``, ``"merge-split"``,
+        ``"fast"``, ``"separated"``, ``"ball-carving"``, ``"line"``, ``"single-linkage"`` and
+        ``"exhaustive"``.
+    metric, aggregate, sample_weight, progress
+        As in `audit`.
+    alpha : float, optional
+        The threshold of envy, at least 1. By default 1 for ``"auto"``, and otherwise the lowest
+        at which the algorithm is proven to work.
+    init : {"k-means", "k-center", "random"} or sequence of labels, optional
+        Where a search starts. From labels, ``"auto"`` repairs them and keeps their names.
+    random_state : int, NumPy generator or None
+        The same seed gives the same run.
+    max_steps : int, optional
+        The most steps to take after the start.
+
+    Returns
+    -------
+    Run
+        Its ``status`` is ``"stable"`` only if that was verified.
+
+    Examples
+    --------
+    >>> run = cluster([[0], [1], [2], [6], [7], [20]], 2, init=[0, 0, 0, 0, 1, 1])
+    >>> run.status, run.labels.tolist()
+    ('stable', [0, 0, 0, 0, 0, 1])
+    """
+    metric, aggregate = canonical_metric(metric), checked_aggregate(aggregate)
+    method = registry.find(algorithm, aggregate)
+    k = validation.checked_count(k, "k, the number of clusters,", least=1)
+    _check_options(method, alpha, init)
+    if alpha is not None:
+        alpha = validation.checked_alpha(alpha, least=1)
+    if max_steps is not None:
+        max_steps = validation.checked_count(max_steps, "max_steps", least=0)
+    rng = validation.checked_generator(random_state)
+    data = validation.checked_data(X, metric)
+    weights = validation.checked_weights(sample_weight, len(data))
+
+    if init is None or isinstance(init, str):
+        locations, names = collapse(data, weights, metric), None
+        start = init or method.default_init
+    else:
+        codes, names = validation.checked_labels(init, len(data), "init")
+        locations = collapse(data, weights, metric, codes)
+        start = codes[locations.first_row]
+        if not k == len(names) == len(np.unique(start)):
+            found = len(names) if len(names) != k else len(np.unique(start))
+            raise ValueError(
+                f"init has {found:,} clusters with points in them, but k is {k:,}. Make them agree."
+            )
+    _check_size(method, locations, k)
+
+    space = locations.space
+    if alpha is None:
+        alpha = method.default_alpha(space.total_weight) if method.default_alpha else math.nan
+    problem = Problem(
+        locations=locations,
+        k=k,
+        aggregate=aggregate,
+        alpha=alpha,
+        init=start,
+        rng=rng,
+        trace=Recorder(locations, 10_000 + 20 * space.n if max_steps is None else max_steps),
+        progress=progress or silent,
+    )
+    outcome = method.search(problem)
+    return conclude(problem, method, outcome, np.arange(k) if names is None else names)
+
+
+def _check_options(method: Algorithm, alpha: Any, init: Any) -> None:
+    if alpha is not None and method.default_alpha is None:
+        raise ValueError(
+            f"'{method.name}' takes no alpha: it reports the threshold that it reaches. Leave "
+            "alpha out."
+        )
+    if init is not None and method.default_init is None:
+        raise ValueError(f"'{method.name}' does not start from a clustering. Leave init out.")
+    if isinstance(init, str) and init not in STARTS:
+        raise ValueError(
+            f"Unknown init {init!r}. Choose from {', '.join(STARTS)}, or give a label for each row."
+        )
+
+
+def _check_size(method: Algorithm, locations: Locations, k: int) -> None:
+    space = locations.space
+    if k > locations.n_distinct:
+        raise ValueError(
+            f"k is {k:,}, but the number of distinct points is only {locations.n_distinct:,}. "
+            "Choose a smaller k."
+        )
+    if k > limits.MAX_CLUSTERS:
+        raise ValueError(f"k is {k:,}, but at most {limits.MAX_CLUSTERS:,} clusters are supported.")
+    validation.check_table_size(space.n, k)
+    if refusal := method.refusal(n_points=space.n, one_dimensional=space.one_dimensional):
+        raise ValueError(refusal)

@@ -1,0 +1,184 @@
+"""Numba kernels for distances between coordinates.
+
+Targets are stored in tiles: TILE points, transposed, so that the inner loops run along contiguous
+memory. Sources are rows, taken GROUP at a time so that each loaded coordinate is used four times.
+Both have an even number of dimensions, and are padded with points of weight 0. Differences are
+taken directly, because expanding the square loses small distances far from the origin.
+"""
+
+import math
+
+import numpy as np
+
+from ipviz.arrays import Floats, Ints
+from ipviz.distances.compiling import kernel
+from ipviz.distances.metrics import ARC, CHEBYSHEV, EUCLIDEAN, MANHATTAN, STORED
+
+TILE = 256
+GROUP = 4
+
+
+def padded(values: Floats, multiple: int) -> Floats:
+    """A copy with a multiple of `multiple` rows and, for coordinates, an even width."""
+    rows = -(-len(values) // multiple) * multiple
+    result = np.zeros((rows, *(width + width % 2 for width in values.shape[1:])))
+    result[tuple(map(slice, values.shape))] = values
+    return result
+
+
+def tiled(points: Floats) -> Floats:
+    """One row a tile: the first coordinate of TILE points, then their second, and so on."""
+    rows = padded(points, TILE)
+    width = rows.shape[1]
+    return rows.reshape(-1, TILE, width).transpose(0, 2, 1).reshape(-1, width * TILE).copy()
+
+
+@kernel(reorder=True)
+def _add_two_gaps(total: float, first: float, second: float, formula: int) -> float:
+    if formula == MANHATTAN:
+        return total + abs(first) + abs(second)
+    if formula == CHEBYSHEV:
+        larger = abs(first) if abs(first) > abs(second) else abs(second)
+        return larger if larger > total else total
+    return total + first * first + second * second
+
+
+@kernel(reorder=True)
+def _finish(totals: Floats, formula: int) -> None:
+    if formula == EUCLIDEAN:
+        for j in range(len(totals)):
+            totals[j] = math.sqrt(totals[j])
+    elif formula == ARC:
+        for j in range(len(totals)):
+            totals[j] = 2 * math.asin(min(math.sqrt(totals[j]) / 2, 1.0))
+
+
+@kernel(reorder=True)
+def _group_to_tile(sources: Floats, first: int, tile: Floats, formula: int, out: Floats) -> None:
+    """Fill `out` with the distances from GROUP sources, one after the other, to a tile."""
+    for j in range(GROUP * TILE):
+        out[j] = 0.0
+    for axis in range(0, sources.shape[1], 2):
+        pair = tile[axis * TILE :]
+        ax, ay = sources[first, axis], sources[first, axis + 1]
+        bx, by = sources[first + 1, axis], sources[first + 1, axis + 1]
+        cx, cy = sources[first + 2, axis], sources[first + 2, axis + 1]
+        dx, dy = sources[first + 3, axis], sources[first + 3, axis + 1]
+        for j in range(TILE):
+            x, y = pair[j], pair[TILE + j]
+            out[j] = _add_two_gaps(out[j], x - ax, y - ay, formula)
+            out[TILE + j] = _add_two_gaps(out[TILE + j], x - bx, y - by, formula)
+            out[2 * TILE + j] = _add_two_gaps(out[2 * TILE + j], x - cx, y - cy, formula)
+            out[3 * TILE + j] = _add_two_gaps(out[3 * TILE + j], x - dx, y - dy, formula)
+    _finish(out, formula)
+
+
+@kernel(reorder=True)
+def fill_row(data: Floats, formula: int, point: int, out: Floats) -> None:
+    """Distances from one point to all. `data` is their tiles, or a stored matrix."""
+    if formula == STORED:
+        for j in range(data.shape[1]):
+            out[j] = data[point, j]
+        return
+    source = data[point // TILE, point % TILE :]
+    for t in range(len(data)):
+        part = out[t * TILE : (t + 1) * TILE]
+        for j in range(TILE):
+            part[j] = 0.0
+        for offset in range(0, data.shape[1], 2 * TILE):
+            pair = data[t, offset:]
+            x, y = source[offset], source[offset + TILE]
+            for j in range(TILE):
+                part[j] = _add_two_gaps(part[j], pair[j] - x, pair[TILE + j] - y, formula)
+        _finish(part, formula)
+
+
+@kernel(reorder=True)
+def all_distances(sources: Floats, tiles: Floats, formula: int) -> Floats:
+    result = np.empty((len(sources), len(tiles) * TILE))
+    group = np.empty(GROUP * TILE)
+    for t in range(len(tiles)):
+        for first in range(0, len(sources), GROUP):
+            _group_to_tile(sources, first, tiles[t], formula, group)
+            for g in range(GROUP):
+                part, distances = result[first + g, t * TILE :], group[g * TILE :]
+                for j in range(TILE):
+                    part[j] = distances[j]
+    return result
+
+
+@kernel(reorder=True)
+def weighted_sums(sources: Floats, weights: Floats, tiles: Floats, formula: int) -> Floats:
+    """For each target, the weighted sum of its distances to the sources."""
+    result = np.zeros(len(tiles) * TILE)
+    group = np.empty(GROUP * TILE)
+    for t in range(len(tiles)):
+        part = result[t * TILE :]
+        for first in range(0, len(sources), GROUP):
+            _group_to_tile(sources, first, tiles[t], formula, group)
+            for g in range(GROUP):
+                weight, distances = weights[first + g], group[g * TILE :]
+                for j in range(TILE):
+                    part[j] += weight * distances[j]
+    return result
+
+
+@kernel(reorder=True)
+def detour_moments(
+    sources: Floats, source_radii: Floats, tiles: Floats, target_radii: Floats, formula: int
+) -> Floats:
+    """For each target, the sum and the sum of squares of distance / (sum of the two radii)."""
+    result = np.zeros((2, len(tiles) * TILE))
+    group = np.empty(GROUP * TILE)
+    for t in range(len(tiles)):
+        sums, squares, radii = (
+            result[0, t * TILE :],
+            result[1, t * TILE :],
+            target_radii[t * TILE :],
+        )
+        for first in range(0, len(source_radii), GROUP):
+            _group_to_tile(sources, first, tiles[t], formula, group)
+            for g in range(min(GROUP, len(source_radii) - first)):
+                radius, distances = source_radii[first + g], group[g * TILE :]
+                for j in range(TILE):
+                    detour = radius + radii[j]
+                    share = distances[j] / detour if detour > 0 else 0.0
+                    sums[j] += share
+                    squares[j] += share * share
+    return result
+
+
+@kernel(reorder=True)
+def sums_with_earlier_points(
+    points: Floats,
+    weights: Floats,
+    labels: Ints,
+    tile: Floats,
+    start: int,
+    cuts: Ints,
+    formula: int,
+) -> tuple[Floats, Floats]:
+    """Measure each pair once: the tile at `start` against itself and all the points before it.
+
+    Points are sorted by cluster, and `cuts` are the cluster boundaries within the tile. Returns the
+    sums from the tile's points to each cluster, and from the earlier points to each piece of it.
+    """
+    to_clusters = np.zeros((labels[start + TILE - 1] + 1, TILE))
+    to_pieces = np.empty((len(cuts) - 1, start))
+    group = np.empty(GROUP * TILE)
+    for first in range(0, start + TILE, GROUP):
+        _group_to_tile(points, first, tile, formula, group)
+        for g in range(GROUP):
+            point = first + g
+            weight, sums, distances = weights[point], to_clusters[labels[point]], group[g * TILE :]
+            for j in range(TILE):
+                sums[j] += weight * distances[j]
+            if point >= start:
+                continue
+            for piece in range(len(cuts) - 1):
+                piece_weights, part = weights[start + cuts[piece] :], distances[cuts[piece] :]
+                total = 0.0
+                for j in range(cuts[piece + 1] - cuts[piece]):
+                    total += piece_weights[j] * part[j]
+                to_pieces[piece, point] = total
+    return to_clusters, to_pieces

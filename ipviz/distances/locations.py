@@ -1,0 +1,90 @@
+"""Collapsing identical rows into weighted locations, and finding the rows again."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ipviz.arrays import Bools, Floats, Ints
+from ipviz.distances import metrics
+from ipviz.distances.space import Space, blocks, make_space
+
+
+@dataclass(frozen=True, eq=False)
+class Locations:
+    """The distinct points of the input, in order of first appearance."""
+
+    space: Space
+    # The location of each row. A row of weight 0 is no point at all, and follows its nearest one.
+    of_row: Ints
+    first_row: Ints
+    weightless: Bools
+    # Fewer than space.n where given labels separate identical rows.
+    n_distinct: int
+
+    def rows_at(self, points: Ints) -> tuple[Ints, Ints]:
+        """The rows at `points`, and for each its index in `points`."""
+        if len(self.of_row) == self.space.n:
+            return points, np.arange(len(points))
+        rows, starts = self._rows_by_location
+        counts = starts[points + 1] - starts[points]
+        index = np.repeat(np.arange(len(points)), counts)
+        within = np.arange(len(index)) - (np.cumsum(counts) - counts)[index]
+        return rows[starts[points][index] + within], index
+
+    @cached_property
+    def _rows_by_location(self) -> tuple[Ints, Ints]:
+        starts = np.concatenate([[0], np.cumsum(np.bincount(self.of_row))])
+        return np.argsort(self.of_row, kind="stable"), starts
+
+
+def collapse(X: Floats, weights: Floats, metric: str, labels: Ints | None = None) -> Locations:
+    """Join rows that are identical and, if there are `labels`, have the same one."""
+    data = metrics.coordinates(X, metric)
+    weightless = weights == 0
+    rows = np.flatnonzero(~weightless)
+    twins = _first_twins(data, rows)
+    n_distinct = int(np.count_nonzero(twins == rows))
+    if labels is not None and n_distinct < len(rows):
+        twins = rows[_first_equal(twins * (labels.max() + 1) + labels[rows])]
+    first_row = rows[twins == rows]
+
+    of_row = np.empty(len(data), dtype=np.int64)
+    of_row[first_row] = np.arange(len(first_row))
+    of_row[rows] = of_row[twins]
+    if weightless.any():
+        everything = make_space(data, np.ones(len(data)), metric)
+        for block in blocks(np.flatnonzero(weightless), len(first_row)):
+            distances = everything.between(block, first_row)
+            if labels is not None:
+                # Stay in the given cluster, unless nothing in it has weight.
+                foreign = labels[block, None] != labels[first_row]
+                distances[foreign & ~foreign.all(axis=1, keepdims=True)] = np.inf
+            of_row[block] = distances.argmin(axis=1)
+
+    if len(first_row) < len(data):
+        data = data[np.ix_(first_row, first_row) if metric == "precomputed" else first_row]
+    space = make_space(data, np.bincount(of_row, weights), metric)
+    return Locations(space, of_row, first_row, weightless, n_distinct)
+
+
+def _first_twins(data: Floats, rows: Ints) -> Ints:
+    """For each of `rows`, the first of them that is identical to it."""
+    width = data.shape[1]
+    multipliers = np.random.default_rng(0).integers(1 << 63, size=width, dtype=np.uint64) | 1
+    hashes = []
+    for block in blocks(rows, 16 * width):
+        bits = (data[block] + 0.0).view(np.uint64)  # Adding zero turns -0.0 into 0.0.
+        hashes.append((bits ^ (bits >> 31)) @ multipliers)
+    twins = rows[_first_equal(np.concatenate(hashes).view(np.int64))]
+    for block in blocks(np.flatnonzero(twins != rows), width):
+        collided = block[(data[rows[block]] != data[twins[block]]).any(axis=1)]
+        twins[collided] = rows[collided]
+    return twins
+
+
+def _first_equal(keys: Ints) -> Ints:
+    if np.diff(np.sort(keys)).all():
+        return np.arange(len(keys))
+    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    return first[inverse]

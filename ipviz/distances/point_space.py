@@ -1,0 +1,115 @@
+"""Distances between coordinates, measured on demand in O(n (k + d)) memory."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from ipviz.arrays import Floats, Ints
+from ipviz.distances import kernels, metrics, threads
+from ipviz.distances.kernels import GROUP, TILE
+from ipviz.distances.space import Space, blocks
+from ipviz.progress import Progress, silent
+
+# Below this many distances, handing work to another thread costs more than it saves.
+_SMALLEST_JOB = 200_000
+_LARGEST_JOB = 100_000_000
+
+
+class PointSpace(Space):
+    points: Floats
+
+    def __init__(self, points: Floats, weights: Floats, metric: str) -> None:
+        super().__init__(weights, metric, points)
+        self._formula = metrics.FORMULAS[metric]
+
+    @cached_property
+    def _tiles(self) -> Floats:
+        return kernels.tiled(self.points)
+
+    def row_source(self) -> tuple[Floats, int]:
+        return self._tiles, self._formula
+
+    def row(self, point: int) -> Floats:
+        self.evaluations += self.n
+        distances = np.empty(len(self._tiles) * TILE)
+        kernels.fill_row(self._tiles, self._formula, int(point), distances)
+        return distances[: self.n]
+
+    def paired(self, first: Ints | int, second: Ints) -> Floats:
+        self.evaluations += len(second)
+        distances = np.empty(len(second))
+        for block in blocks(np.arange(len(second)), 16 * self.points.shape[1]):
+            ends = self.points[first[block] if isinstance(first, np.ndarray) else first]
+            distances[block] = metrics.measure(ends, self.points[second[block]], self.metric)
+        return distances
+
+    def between(self, sources: Ints, targets: Ints | None = None) -> Floats:
+        rows = kernels.padded(self.points[sources], GROUP)
+        distances = self._over_targets(
+            lambda tiles, _: kernels.all_distances(rows, tiles, self._formula), sources, targets
+        )
+        return distances[: len(sources)]
+
+    def sums_to(self, members: Ints, targets: Ints | None = None) -> Floats:
+        rows = kernels.padded(self.points[members], GROUP)
+        weights = kernels.padded(self.weights[members], GROUP)
+        return self._over_targets(
+            lambda tiles, _: kernels.weighted_sums(rows, weights, tiles, self._formula),
+            members,
+            targets,
+        )
+
+    def detour_moments(
+        self, sources: Ints, source_radii: Floats, targets: Ints | None, target_radii: Floats
+    ) -> Floats:
+        rows = kernels.padded(self.points[sources], GROUP)
+        radii = kernels.padded(target_radii, TILE)
+        return self._over_targets(
+            lambda tiles, start: kernels.detour_moments(
+                rows, source_radii, tiles, radii[start:], self._formula
+            ),
+            sources,
+            targets,
+        )
+
+    def cluster_sums(self, labels: Ints, k: int, progress: Progress = silent) -> Floats:
+        order = np.argsort(labels, kind="stable")
+        points = kernels.padded(self.points[order], TILE)
+        weights = kernels.padded(self.weights[order], TILE)
+        sorted_labels = np.pad(labels[order], (0, len(points) - self.n), mode="edge")
+        tiles = kernels.tiled(points)
+
+        def measure(start: int) -> tuple[Ints, Floats, Floats]:
+            clusters, firsts = np.unique(sorted_labels[start : start + TILE], return_index=True)
+            tile, cuts = tiles[start // TILE], np.append(firsts, TILE)
+            return clusters, *kernels.sums_with_earlier_points(
+                points, weights, sorted_labels, tile, start, cuts, self._formula
+            )
+
+        sums = np.zeros((k, len(points)))
+        starts = range(0, len(points), TILE)
+        for start, found in zip(starts, threads.in_order(measure, starts), strict=True):
+            clusters, to_clusters, to_pieces = found
+            sums[: len(to_clusters), start : start + TILE] += to_clusters
+            sums[clusters, :start] += to_pieces
+            progress("Measuring every distance", ((start + TILE) / len(points)) ** 2)
+        self.evaluations += self.n * (self.n + 1) // 2
+        return sums.take(np.argsort(order), axis=1)
+
+    def _over_targets(
+        self, work: Callable[[Floats, int], Floats], sources: Ints, targets: Ints | None
+    ) -> Floats:
+        """Join ``work(tiles, index of their first target)`` over runs of the targets' tiles."""
+        count = self.n if targets is None else len(targets)
+        tiles = self._tiles if targets is None else kernels.tiled(self.points[targets])
+        cost = len(sources) * count
+        self.evaluations += cost
+        jobs = max(1, min(threads.WORKERS, cost // _SMALLEST_JOB), cost // _LARGEST_JOB)
+        if jobs == 1:
+            return work(tiles, 0)[..., :count]
+        run = -(-len(tiles) // jobs)
+        parts = threads.in_order(
+            lambda first: work(tiles[first : first + run], first * TILE), range(0, len(tiles), run)
+        )
+        return np.concatenate(list(parts), axis=-1)[..., :count]

@@ -1,0 +1,123 @@
+"""A weighted metric space: the one interface through which distances are measured."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from ipviz import limits
+from ipviz.arrays import Floats, Ints
+from ipviz.distances import metrics
+from ipviz.progress import Progress, silent
+
+_CELLS_AT_ONCE = 1 << 22
+
+
+class Space(ABC):
+    """Points 0 to n - 1, each of weight 1 or more. Where `targets` is None, it means all points."""
+
+    # Whether the space is large enough to be worth compiled loops.
+    compiled = True
+
+    def __init__(self, weights: Floats, metric: str, points: Floats | None) -> None:
+        self.weights = weights
+        self.metric = metric
+        # Coordinates (unit vectors for the angular metrics); None for a precomputed matrix.
+        self.points = points
+        self.n = len(weights)
+        self.total_weight = float(weights.sum())
+        # How many distances have been asked for so far.
+        self.evaluations = 0
+
+    @property
+    def one_dimensional(self) -> bool:
+        return self.points is not None and self.points.shape[1] == 1 and self.has_norm
+
+    @property
+    def has_norm(self) -> bool:
+        return self.metric in metrics.NORMS
+
+    @abstractmethod
+    def row(self, point: int) -> Floats:
+        """Distances from one point to all. Do not write to the result."""
+
+    @abstractmethod
+    def between(self, sources: Ints, targets: Ints | None = None) -> Floats:
+        """A new matrix of distances, one row a source."""
+
+    @abstractmethod
+    def paired(self, first: Ints | int, second: Ints) -> Floats:
+        """Distances from ``first[i]``, or from the single point `first`, to ``second[i]``."""
+
+    @abstractmethod
+    def row_source(self) -> tuple[Floats, int]:
+        """The `data` and `formula` arguments of ``kernels.fill_row``."""
+
+    def sums_to(self, members: Ints, targets: Ints | None = None) -> Floats:
+        """For each target, the weighted sum of its distances to `members`."""
+        sums = np.zeros(self.n if targets is None else len(targets))
+        for block in blocks(members, len(sums)):
+            sums += np.einsum("i,ij->j", self.weights[block], self.between(block, targets))
+        return sums
+
+    def cluster_sums(self, labels: Ints, k: int, progress: Progress = silent) -> Floats:
+        """The k x n table of weighted distance sums from each point to each cluster."""
+        sums = np.empty((k, self.n))
+        for cluster in range(k):
+            sums[cluster] = self.sums_to(np.flatnonzero(labels == cluster))
+        return sums
+
+    def detour_moments(
+        self, sources: Ints, source_radii: Floats, targets: Ints | None, target_radii: Floats
+    ) -> Floats:
+        """Two rows: for each target, the sum over the sources of distance / (sum of the two
+        radii), and the sum of its square."""
+        moments = np.zeros((2, len(target_radii)))
+        for block in blocks(np.arange(len(sources)), len(target_radii)):
+            detours = source_radii[block, None] + target_radii
+            shares = self.between(sources[block], targets) / np.where(detours > 0, detours, np.inf)
+            moments += shares.sum(axis=0), np.square(shares).sum(axis=0)
+        return moments
+
+
+class MatrixSpace(Space):
+    """Distances that are looked up: a precomputed matrix, or few enough points to store one."""
+
+    def __init__(self, matrix: Floats, weights: Floats, metric: str, points: Floats | None) -> None:
+        super().__init__(weights, metric, points)
+        self._matrix = matrix
+        self.compiled = self.n > limits.UNCOMPILED_POINTS
+
+    def row(self, point: int) -> Floats:
+        self.evaluations += self.n
+        return self._matrix[point]
+
+    def between(self, sources: Ints, targets: Ints | None = None) -> Floats:
+        found = self._matrix[sources if targets is None else np.ix_(sources, targets)]
+        self.evaluations += found.size
+        return found
+
+    def paired(self, first: Ints | int, second: Ints) -> Floats:
+        self.evaluations += len(second)
+        return self._matrix[first, second]
+
+    def row_source(self) -> tuple[Floats, int]:
+        return self._matrix, metrics.STORED
+
+
+def make_space(data: Floats, weights: Floats, metric: str) -> Space:
+    """`data` is a checked matrix, or the result of `metrics.coordinates`."""
+    if metric == "precomputed":
+        return MatrixSpace(data, weights, metric, None)
+    if len(data) <= limits.UNCOMPILED_POINTS:
+        matrix = np.array([metrics.measure(point, data, metric) for point in data])
+        return MatrixSpace(matrix, weights, metric, data)
+    # Imported here because it loads Numba.
+    from ipviz.distances.point_space import PointSpace
+
+    return PointSpace(data, weights, metric)
+
+
+def blocks(rows: Ints, width: int) -> list[Ints]:
+    """Cut `rows` into pieces for which a matrix `width` wide stays small."""
+    height = max(1, _CELLS_AT_ONCE // max(width, 1))
+    return [rows[start : start + height] for start in range(0, len(rows), height)]

@@ -1,0 +1,12 @@
+"""Sizes at which the package changes method or refuses. Points are counted without repeats."""
+
+MAX_CLUSTERS = 1_000
+
+# Searches keep one float for each pair of a point and a cluster.
+MAX_POINTS_TIMES_CLUSTERS = 200_000_000
+
+# Up to here every pairwise distance is measured. Beyond, `auto` and `Run.audit` sample.
+EXACT_POINTS = 100_000
+
+# Up to here NumPy on a stored matrix is quick, and saves waiting for Numba to compile.
+UNCOMPILED_POINTS = 400

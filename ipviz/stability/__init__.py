@@ -1,0 +1,1 @@
+"""Violations, potentials and bounds: the audit."""

@@ -1,0 +1,103 @@
+"""Mean distances by importance sampling: the paper's CalcCentralPoint and CalcAverage."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ipviz.arrays import Floats, Ints
+from ipviz.distances.space import Space
+from ipviz.stability.potential import cluster_potentials
+
+# Each candidate is central enough with probability 1/2 or more.
+_CENTRE_CANDIDATES = 10
+
+
+@dataclass(frozen=True, eq=False)
+class ClusterSampler:
+    """A cluster, seen from a point near its middle."""
+
+    space: Space
+    members: Ints
+    centre: int
+    # Each member's distance to the centre.
+    radii: Floats
+
+    @classmethod
+    def around_central_point(
+        cls, space: Space, members: Ints, rng: np.random.Generator
+    ) -> "ClusterSampler":
+        weights = space.weights[members]
+        candidates = members[draw_by_odds(weights, min(_CENTRE_CANDIDATES, len(members)), rng)]
+        distances = space.between(candidates, members)
+        best = int(np.einsum("ij,j->i", distances, weights).argmin())
+        return cls(space, members, int(candidates[best]), distances[best].copy())
+
+    @property
+    def size(self) -> float:
+        return float(self.space.weights[self.members].sum())
+
+    @property
+    def mean_radius(self) -> float:
+        return float(np.average(self.radii, weights=self.space.weights[self.members]))
+
+    def radii_of(self, targets: Ints | None) -> Floats:
+        if targets is None:
+            return self.space.row(self.centre)
+        return self.space.between(np.array([self.centre]), targets)[0]
+
+    def draw(self, samples: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
+        """Two sets of indices into `members`: in proportion to the radius, and uniform."""
+        weights = self.space.weights[self.members]
+        return draw_by_odds(weights * self.radii, samples, rng), draw_by_odds(weights, samples, rng)
+
+    def averages(
+        self, targets: Ints | None, samples: int, rng: np.random.Generator
+    ) -> tuple[Floats, Floats]:
+        """Unbiased estimates of each target's mean distance to the cluster, and standard errors.
+
+        A member q stands in for the detour d(q, centre) + d(centre, target), which is never
+        shorter than d(q, target). Where the paper tosses a coin between its two sample sets, both
+        are used and weighted by the coin's odds. A cluster no larger than both sets is measured.
+        """
+        mean_radius = self.mean_radius
+        if len(self.members) <= 2 * samples:
+            means = self.space.sums_to(self.members, targets) / self.size
+            return means, np.zeros_like(means)
+        target_radii = self.radii_of(targets)
+        if mean_radius == 0:
+            return target_radii.copy(), np.zeros_like(target_radii)
+        means, variances = np.zeros((2, len(target_radii)))
+        for drawn, odds in zip(self.draw(samples, rng), (mean_radius, target_radii), strict=True):
+            share, square = (
+                self.space.detour_moments(
+                    self.members[drawn], self.radii[drawn], targets, target_radii
+                )
+                / samples
+            )
+            means += odds * share
+            variances += odds**2 * np.maximum(square - share**2, 0) / (samples - 1)
+        return means, np.sqrt(variances)
+
+    def potential(self, pairs: int, rng: np.random.Generator) -> float:
+        """An unbiased estimate of the cluster's potential; exact if it has at most `pairs` pairs.
+
+        A pair is drawn in proportion to its detour through the centre, and detours sum to
+        2 |C|^2 times the mean radius.
+        """
+        size, mean_radius = self.size, self.mean_radius
+        if len(self.members) <= math.isqrt(pairs) or mean_radius == 0:
+            sums = self.space.sums_to(self.members, self.members) if mean_radius else self.radii
+            pair_sum = (self.space.weights[self.members] * sums).sum()
+        else:
+            far, anywhere = self.draw(pairs, rng)
+            distances = self.space.paired(self.members[far], self.members[anywhere])
+            shares = distances / (self.radii[far] + self.radii[anywhere])
+            pair_sum = 2 * size**2 * mean_radius * shares.mean()
+        return float(cluster_potentials(pair_sum, np.asarray(size)))
+
+
+def draw_by_odds(odds: Floats, count: int, rng: np.random.Generator) -> Ints:
+    """Independent draws of indices, in proportion to `odds`."""
+    ends = np.cumsum(odds)
+    return np.minimum(np.searchsorted(ends, rng.random(count) * ends[-1], "right"), len(odds) - 1)
