@@ -34,7 +34,7 @@ def _blobs(
 def _uneven(
     rng: np.random.Generator, n: int, centres: int, noise: float, dimensions: int
 ) -> tuple[Floats, Ints]:
-    sizes = np.geomspace(1, 0.08, centres)
+    sizes = np.geomspace(1, 0.08, centres, dtype=np.float64)
     parts = _share_out(n, sizes)
     scatter = rng.normal(size=(n, dimensions)) * (4 * noise * np.sqrt(sizes))[parts, None]
     return _spread_centres(rng, centres, dimensions)[parts] + scatter, parts

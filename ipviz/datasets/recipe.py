@@ -12,9 +12,9 @@ import pandas as pd
 
 from ipviz.datasets.generators import GENERATORS
 from ipviz.datasets.samples import SAMPLES
-from ipviz.tables import METRICS, SCALINGS, Dataset
+from ipviz.tables import METRICS, NO_COLUMN, SCALINGS, Choices, Dataset, Table, prepare
 from ipviz.tables.dataset import axis_names
-from ipviz.tables.scaling import scale
+from ipviz.tables.options import require_one_of
 
 # The least and the greatest value of each numeric setting.
 RANGES: Mapping[str, tuple[Any, Any]] = {
@@ -50,9 +50,9 @@ class Recipe:
     metric: str = "euclidean"
 
     def __post_init__(self) -> None:
-        _require_one_of("data", self.name, [*GENERATORS, *SAMPLES])
-        _require_one_of("scaling", self.scaling or "none", list(SCALINGS))
-        _require_one_of("metric", self.metric, list(METRICS))
+        require_one_of("data", self.name, (*GENERATORS, *SAMPLES))
+        require_one_of("scaling", self.scaling, tuple(SCALINGS))
+        require_one_of("metric", self.metric, METRICS)
         for setting, (low, high) in RANGES.items():
             value = getattr(self, setting)
             if not low <= value <= high or (isinstance(low, int) and value != int(value)):
@@ -89,28 +89,26 @@ class Recipe:
 
     def build(self) -> Dataset:
         """Generate or load the data, and prepare it."""
+        return prepare(self.table(), self.choices())
+
+    def table(self) -> Table:
+        """The data, before features are chosen."""
+        if sample := SAMPLES.get(self.name):
+            return Table.from_frame(sample.load(), sample.title)
+        return Table.from_frame(self._generate(), GENERATORS[self.name].title)
+
+    def choices(self) -> Choices:
+        """How to prepare `table`. The classes that the data came with are its groups and labels."""
         sample = SAMPLES.get(self.name)
-        table = sample.load() if sample else self._generate()
-        numbers = {str(k): v.to_numpy(float) for k, v in table.select_dtypes("number").items()}
-        features = self.features or tuple(numbers)
-        for feature in features:
-            _require_one_of("features", feature, list(numbers))
-        scaling = self.scaling or (sample.scaling if sample else "none")
-        group = sample.group if sample else "group" if "group" in table else None
-        return Dataset(
-            title=(sample or GENERATORS[self.name]).title,
-            table=table,
-            X=scale(np.column_stack([numbers[feature] for feature in features]), scaling),
-            rows=np.arange(len(table)),
-            feature_names=features,
+        has_parts = sample is None and GENERATORS[self.name].part is not None
+        classes = sample.group if sample else "group" if has_parts else NO_COLUMN
+        return Choices(
+            features=self.features or (None if sample else axis_names(self.dimensions)),
+            names=(sample and sample.names) or NO_COLUMN,
+            group=classes,
+            labels=classes,
+            scaling=self.scaling or (sample.scaling if sample else "none"),
             metric=self.metric,
-            scaling=scaling,
-            labels=table[group].to_numpy(object) if group else None,
-            numbers=numbers,
-            category_columns=(group,) if group else (),
-            name_column=sample.names if sample else None,
-            group_column=group,
-            label_column=group,
         )
 
     def _generate(self) -> pd.DataFrame:
@@ -122,11 +120,6 @@ class Recipe:
             names = [*(f"{generator.part} {part}" for part in range(self.centres)), "outlier"]
             table["group"] = pd.Categorical.from_codes(parts, pd.Index(names))
         return table
-
-
-def _require_one_of(setting: str, value: str, allowed: list[str]) -> None:
-    if value not in allowed:
-        raise ValueError(f"'{setting}' must be one of {', '.join(allowed)}; it is '{value}'.")
 
 
 def _out_of_range(setting: str, value: object) -> str:

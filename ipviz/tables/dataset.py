@@ -6,7 +6,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,15 +14,10 @@ from numpy.dtypes import StringDType
 from numpy.typing import ArrayLike, NDArray
 
 from ipviz.arrays import Floats, Ints
+from ipviz.tables.columns import tidy
+from ipviz.tables.notes import Note
 
 MISSING_GROUP = "(missing)"
-
-
-class Note(NamedTuple):
-    """One plain-text sentence on how the data was read. It may quote the user's own text."""
-
-    text: str
-    warning: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,6 +37,10 @@ class Dataset:
         The position in `table` of each point. Rows that could not be used are absent.
     feature_names : tuple of str
         One for each column of `X`; empty for a matrix.
+    feature_columns : tuple of str
+        The columns of `table` behind them; a column of categories gives several features.
+    unused : mapping
+        Why each other column is not a feature.
     labels : ndarray or None
         A clustering that came with the data, from `label_column`.
     restored : bool
@@ -61,12 +60,17 @@ class Dataset:
     feature_names: tuple[str, ...]
     metric: str = "euclidean"
     scaling: str = "none"
+    imputed: bool = False
+    feature_columns: tuple[str, ...] = ()
+    unused: Mapping[str, str] = field(default_factory=dict, repr=False)
     weights: Floats | None = field(default=None, repr=False)
     labels: NDArray[Any] | None = field(default=None, repr=False)
     restored: bool = False
     numbers: Mapping[str, Floats] = field(default_factory=dict, repr=False)
     category_columns: tuple[str, ...] = ()
     name_column: str | None = None
+    # Names that are in no column, such as the header of a matrix.
+    given_names: NDArray[Any] | None = field(default=None, repr=False)
     group_column: str | None = None
     label_column: str | None = None
     header: tuple[str, ...] | None = field(default=None, repr=False)
@@ -101,6 +105,7 @@ class Dataset:
             X=X,
             rows=np.arange(len(X)),
             feature_names=tuple(numbers),
+            feature_columns=tuple(numbers),
             metric=metric,
             labels=given,
             numbers=numbers,
@@ -127,7 +132,7 @@ class Dataset:
         """What to call each point: its cell in `name_column`, or else its row, counted from 1."""
         numbered = np.strings.add("Point ", (self.rows + 1).astype(StringDType()))
         if self.name_column is None:
-            return numbered
+            return numbered if self.given_names is None else self.given_names
         typed = self._text(self.name_column).to_numpy(dtype=object).astype(StringDType())
         return np.where(typed == "", numbered, typed)
 
@@ -158,7 +163,7 @@ class Dataset:
     def _text(self, name: str) -> pd.Series:
         if name not in self.table:
             raise ValueError(f"There is no column '{name}' in {self.title}.")
-        return self.table[name].iloc[self.rows].astype("str").fillna("").str.strip()
+        return tidy(self.table[name].iloc[self.rows])
 
 
 def axis_names(dimensions: int) -> tuple[str, ...]:

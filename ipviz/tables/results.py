@@ -6,7 +6,10 @@ added after these but never renamed or reordered.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+import itertools
+import re
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,6 +30,19 @@ RESULT_COLUMNS = (
     "other_distance",
 )
 ESTIMATE_COLUMNS = ("estimated", "violation_standard_error", "max_violation_bound")
+
+
+class SavedResult(NamedTuple):
+    """Our own columns in a file. A result that was clustered again has several sets of them."""
+
+    # Each column of clusters, oldest first, with its column of own distances.
+    clusterings: Mapping[str, str | None]
+    columns: tuple[str, ...]
+    estimated: bool
+
+    @property
+    def cluster(self) -> str:
+        return list(self.clusterings)[-1]
 
 
 def result_csv(dataset: Dataset, labels: ArrayLike, audit: Audit) -> bytes:
@@ -52,18 +68,37 @@ def result_table(
     ]
     if audit.estimated:
         values += ["True", audit.uncertainty, audit.max_violation_bound]
-    names = _free_names(RESULT_COLUMNS + ESTIMATE_COLUMNS, dataset.table.columns)[: len(values)]
+    taken = {name.casefold() for name in dataset.table.columns}
+    names = [_free_name(name, taken) for name in RESULT_COLUMNS + ESTIMATE_COLUMNS][: len(values)]
     added = pd.DataFrame(dict(zip(names, values, strict=True))).set_index(dataset.rows)
     table = dataset.table.reset_index(drop=True)
     header = [*(dataset.header or table.columns), *names]
     return pd.concat([table, added.reindex(table.index)], axis=1), header
 
 
-def _free_names(names: tuple[str, ...], taken: pd.Index) -> list[str]:
-    """The names, all with the same suffix (_2, _3, ...) if the input already uses one of them."""
-    used = {name.casefold() for name in taken}
-    free, number = list(names), 1
-    while used.intersection(free):
-        number += 1
-        free = [f"{name}_{number}" for name in names]
-    return free
+def find_saved_result(names: Sequence[str]) -> SavedResult | None:
+    """Recognise our own columns, also after a spreadsheet has moved or deleted some."""
+    stems = [re.sub(r"_\d+$", "", name.casefold()) for name in names]
+    size = len(RESULT_COLUMNS)
+    starts = [at for at in range(len(names)) if tuple(stems[at : at + size]) == RESULT_COLUMNS]
+    clusterings: dict[str, str | None] = {}
+    columns: list[str] = []
+    estimated = False
+    for at in starts:
+        estimated = tuple(stems[at + size :][: len(ESTIMATE_COLUMNS)]) == ESTIMATE_COLUMNS
+        columns += names[at : at + size + estimated * len(ESTIMATE_COLUMNS)]
+        clusterings[names[at]] = names[at + RESULT_COLUMNS.index("own_distance")]
+    if not starts:
+        latest = dict(zip(stems, names, strict=True))
+        if "cluster" not in latest or len(latest.keys() & set(RESULT_COLUMNS)) < 3:
+            return None
+        columns = [latest[stem] for stem in RESULT_COLUMNS + ESTIMATE_COLUMNS if stem in latest]
+        clusterings[latest["cluster"]] = latest.get("own_distance")
+        estimated = "estimated" in latest
+    return SavedResult(clusterings, tuple(columns), estimated)
+
+
+def _free_name(name: str, taken: set[str]) -> str:
+    """The name, with _2, _3, ... after it if the input already uses it."""
+    numbered = (f"{name}_{number}" for number in itertools.count(2))
+    return next(free for free in itertools.chain([name], numbered) if free not in taken)

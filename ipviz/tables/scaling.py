@@ -12,8 +12,8 @@ SCALINGS = {
 METRICS = ("euclidean", "manhattan", "chebyshev", "angular", "haversine")
 
 
-def scale(X: Floats, scaling: str) -> Floats:
-    """Scale each column; one that does not vary becomes 0."""
+def scale(X: Floats, scaling: str, weights: Floats | None = None) -> Floats:
+    """Scale each column; one that does not vary becomes 0. A weight counts as that many copies."""
     if scaling == "none":
         return X
     # Going through the range first keeps the squares of huge and tiny numbers representable.
@@ -21,6 +21,6 @@ def scale(X: Floats, scaling: str) -> Floats:
     scaled = X / 2 - low
     scaled /= np.where(high > low, high - low, 1.0)
     if scaling == "standard":
-        scaled -= scaled.mean(axis=0)
-        scaled /= np.where(high > low, scaled.std(axis=0), 1.0)
+        scaled -= np.average(scaled, axis=0, weights=weights)
+        scaled /= np.where(high > low, np.sqrt(np.average(scaled**2, axis=0, weights=weights)), 1.0)
     return scaled

@@ -1,0 +1,40 @@
+"""Telling the user how their data was read. All of it is plain text, and may quote their own."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+_LONGEST_QUOTE = 60
+
+
+class Note(NamedTuple):
+    """A sentence or two. `option` names the setting that overrides what it reports."""
+
+    text: str
+    warning: bool = False
+    option: str | None = None
+
+
+class TableError(ValueError):
+    """Data that cannot be read as it is. `option` names the setting that may help."""
+
+    def __init__(self, message: str, option: str | None = None) -> None:
+        super().__init__(message)
+        self.option = option
+
+
+def quote(text: object) -> str:
+    """The user's text in quotes, on one line, with nothing that a terminal would act on."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in str(text))
+    return f"'{shown[:_LONGEST_QUOTE]}…'" if len(shown) > _LONGEST_QUOTE else f"'{shown}'"
+
+
+def listing(items: Sequence[str], most: int = 8, total: int | None = None) -> str:
+    """'a, b and c', or 'a, b and 12 more'. Give `total` if `items` is only the first few."""
+    shown = list(items[:most])
+    if (rest := (total or len(items)) - len(shown)) > 0:
+        shown.append(f"{rest:,} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def quoted_listing(items: Iterable[object], most: int = 8) -> str:
+    return listing([quote(item) for item in items], most)
