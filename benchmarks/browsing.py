@@ -1,0 +1,85 @@
+"""A server on a free loopback port, and a browser to visit it, for benchmarks and tests."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from playwright.sync_api import Browser, ViewportSize, sync_playwright
+
+ROOT = Path(__file__).parent.parent
+LAPTOP: ViewportSize = {"width": 1366, "height": 768}
+NO_BROWSER = "No browser was found: put chromium on PATH, or set IPVIZ_CHROMIUM to its path."
+
+_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+_QUIET_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+_STARTING_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class Server:
+    url: str
+    log: Path
+
+
+def find_chromium() -> str | None:
+    names = [chosen] if (chosen := os.environ.get("IPVIZ_CHROMIUM")) else _NAMES
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    if (path := find_chromium()) is None:
+        raise RuntimeError(NO_BROWSER)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=_QUIET_FLAGS)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+@contextmanager
+def serve(
+    script: str | Path = "app.py", environment: Mapping[str, str] | None = None
+) -> Iterator[Server]:
+    """Run a Streamlit script, with the project's configuration, until the block ends."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "streamlit", "run", str(script), f"--server.port={port}"]
+    command += ["--server.headless=true", "--server.address=127.0.0.1"]
+    with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("wb") as output:
+        server = Server(f"http://127.0.0.1:{port}", Path(output.name))
+        variables = {**os.environ, **(environment or {})}
+        process = subprocess.Popen(command, cwd=ROOT, env=variables, stdout=output, stderr=output)
+        try:
+            _wait_until_listening(port, process, server.log)
+            yield server
+        finally:
+            process.kill()
+            process.wait()
+
+
+def _wait_until_listening(port: int, process: subprocess.Popen[bytes], log: Path) -> None:
+    deadline = time.monotonic() + _STARTING_SECONDS
+    while process.poll() is None and time.monotonic() < deadline:
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.02)
+    raise RuntimeError(f"The server did not start:\n{log.read_text(errors='replace')}")

@@ -1,0 +1,1 @@
+"""Projections, the palette, and Plotly figures. Nothing here knows about Streamlit."""

@@ -1,0 +1,39 @@
+"""The colour and marker of each cluster: one set, for light and dark pages alike.
+
+Ten colours and seven shapes turn at different rates, so the first 70 clusters all look different.
+"""
+
+from collections.abc import Iterable
+
+# Blue against orange leads, because every common form of colour blindness keeps that contrast.
+COLOURS = (
+    "#2f7de1",
+    "#ec9a0c",
+    "#12a884",
+    "#d6402b",
+    "#dd8ad0",
+    "#5cc6ee",
+    "#8352c8",
+    "#9c7148",
+    "#b3bd2a",
+    "#8a94a3",
+)
+# Plotly's names; ipviz/ui/js/markers.js draws the same shapes.
+SHAPES = ("circle", "square", "triangle-up", "diamond", "triangle-down", "cross", "star")
+
+
+def colour(cluster: int) -> str:
+    """`cluster` is a position in ``Run.cluster_names``."""
+    return COLOURS[cluster % len(COLOURS)]
+
+
+def shape(cluster: int) -> str:
+    return SHAPES[cluster % len(SHAPES)]
+
+
+def cluster_styles(names: Iterable[object]) -> list[dict[str, str]]:
+    """Name, colour and shape of each cluster, as the JavaScript takes them."""
+    return [
+        {"name": str(name), "colour": colour(cluster), "shape": shape(cluster)}
+        for cluster, name in enumerate(names)
+    ]

@@ -1,0 +1,9 @@
+// Keeps the scene in the address bar. st.query_params would add a history entry for every step.
+
+/** @param {import("./streamlit.js").Component<{ours: string[], query: Record<string, string>}>} component */
+export default function ({ data }) {
+  const address = new URL(location.href);
+  for (const name of data.ours) address.searchParams.delete(name);
+  for (const [name, value] of Object.entries(data.query)) address.searchParams.set(name, value);
+  history.replaceState(history.state, "", address);
+}

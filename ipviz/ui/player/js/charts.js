@@ -1,0 +1,129 @@
+// The curves. Plotly draws each one once; a frame only moves a clip and a cursor over it.
+
+import { element, setText } from "../../js/dom.js";
+import { number, ratio, whole } from "../../js/wording.js";
+
+/** @typedef {import("../../js/theme.js").Theme} Theme */
+
+export const PLOTLY_LOADED = "ipviz-plotly-loaded";
+
+/** The bundle arrives after the first picture, so it may not be here yet. @returns {any} */
+export function plotly() {
+  return Reflect.get(globalThis, "ipvizPlotly");
+}
+
+/** A Plotly figure that fills its frame, in the page's theme. */
+export class Plot {
+  /**
+   * @param {import("./scene.js").Figure} figure with its margins in ems
+   * @param {boolean} interactive
+   */
+  constructor(figure, interactive) {
+    this.figure = figure;
+    this.interactive = interactive;
+    this.paper = element("div", { class: "ipviz-paper" });
+    this.frame = element("div", { class: "ipviz-plot" }, this.paper);
+    this.area = { left: 0, top: 0, width: 0, height: 0 };
+  }
+
+  /** @param {Theme} theme */
+  async render(theme) {
+    const { clientWidth: width, clientHeight: height } = this.frame;
+    if (!plotly() || width < 10 || height < 10) return;
+    const { data, layout } = structuredClone(this.figure);
+    const { margin } = layout;
+    for (const side of "lrtb") margin[side] = Math.round(margin[side] * theme.fontSize);
+    this.area = {
+      left: margin.l,
+      top: margin.t,
+      width: width - margin.l - margin.r,
+      height: height - margin.t - margin.b,
+    };
+    const axis = { gridcolor: theme.border, linecolor: theme.border, zeroline: false };
+    const look = {
+      paper_bgcolor: "rgba(0,0,0,0)",
+      plot_bgcolor: "rgba(0,0,0,0)",
+      font: { family: theme.font, size: theme.fontSize * 0.78, color: theme.text },
+      xaxis: axis,
+      yaxis: axis,
+      shapedefaults: { line: { color: theme.text } },
+    };
+    const options = { staticPlot: !this.interactive, displayModeBar: false, showTips: false };
+    await plotly().react(
+      this.paper,
+      data,
+      { ...layout, width, height, template: { layout: look } },
+      options,
+    );
+  }
+
+  destroy() {
+    plotly()?.purge(this.paper);
+  }
+}
+
+const FORMATS = { potential: number, violation: ratio, envious: whole };
+
+export class Curve {
+  /**
+   * @param {import("./scene.js").Chart} chart
+   * @param {import("./playback.js").Playback} playback
+   */
+  constructor(chart, playback) {
+    this.chart = chart;
+    this.playback = playback;
+    this.plot = new Plot(chart.figure, false);
+    this.value = element("output", { "aria-live": "off" });
+    this.cursor = element("div", { class: "ipviz-cursor", hidden: "" });
+    /** @type {SVGElement | null} */
+    this.traces = null;
+    const { frame } = this.plot;
+    frame.append(this.cursor);
+    frame.onpointerdown = frame.onpointermove = (event) => this.#scrub(event);
+    this.element = element(
+      "section",
+      { class: "ipviz-chart", "data-chart": chart.name },
+      element("header", {}, element("h3", { title: chart.title }, chart.title), this.value),
+      frame,
+    );
+  }
+
+  /** @param {PointerEvent} event */
+  #scrub(event) {
+    const { area, frame, figure } = this.plot;
+    if (event.buttons !== 1 || !area.width) return;
+    const [low, high] = figure.layout.xaxis.range;
+    const share = (event.clientX - frame.getBoundingClientRect().left - area.left) / area.width;
+    this.playback.seek(Math.round(low + share * (high - low)));
+  }
+
+  /** @param {Theme} theme */
+  async render(theme) {
+    await this.plot.render(theme);
+    this.traces = this.plot.paper.querySelector(".scatterlayer");
+    this.draw();
+  }
+
+  draw() {
+    const { name, values, estimated, band } = this.chart;
+    const { step } = this.playback;
+    const bounded = band && band[0][step] < band[1][step];
+    const text = bounded
+      ? `${number(band[0][step])} to ${number(band[1][step])}`
+      : `${estimated[step] ? "≈ " : ""}${FORMATS[name](values[step])}`;
+    setText(this.value, text);
+    if (!this.traces) return;
+
+    const { area, figure } = this.plot;
+    const { xaxis, yaxis } = figure.layout;
+    /** @type {(value: number, range: number[]) => number} */
+    const share = (value, [low, high]) => Math.max(0, Math.min(1, (value - low) / (high - low)));
+    const x = share(step, xaxis.range) * area.width;
+    const level = yaxis.type === "log" ? Math.log10(values[step]) : values[step];
+    const y = (1 - share(level, yaxis.range)) * area.height;
+    const edge = `${x + 2}px`;
+    this.traces.style.clipPath = `polygon(-9px -9px, ${edge} -9px, ${edge} 100%, -9px 100%) view-box`;
+    this.cursor.hidden = Number.isNaN(y);
+    this.cursor.style.translate = `${area.left + x}px ${area.top + y}px`;
+  }
+}

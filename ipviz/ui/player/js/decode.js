@@ -1,0 +1,20 @@
+// Arrays travel as base64, which keeps every bit of a double, infinities included.
+
+const ARRAYS = { float64: Float64Array, int32: Int32Array };
+
+/**
+ * @param {string} _key
+ * @param {any} value
+ */
+function revive(_key, value) {
+  if (typeof value?.base64 !== "string") return value;
+  const text = atob(value.base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return new ARRAYS[/** @type {keyof typeof ARRAYS} */ (value.array)](bytes.buffer);
+}
+
+/** Reads what `encode` in scene.py wrote. @param {string} json */
+export function decode(json) {
+  return JSON.parse(json, revive);
+}

@@ -1,0 +1,213 @@
+// One canvas of points: the main picture, or the magnified inset.
+
+import { element } from "../../js/dom.js";
+import { contextOf, traceMarker } from "../../js/markers.js";
+import { shorten } from "../../js/wording.js";
+import { arrow, badge, circle, outline } from "./ink.js";
+import { makeStamp, Sheet } from "./stamps.js";
+import { boundsOf, Viewport } from "./viewport.js";
+
+/** @typedef {import("./ink.js").Spot} Spot */
+
+const RING = 1.85;
+// A name at the centre of a cluster with fewer points than this would hide them.
+const SMALL_CLUSTER = 12;
+
+export class Scatter {
+  /**
+   * @param {import("./playback.js").Playback} playback
+   * @param {Iterable<number>} points the ones that must fit
+   * @param {import("../../js/theme.js").Theme} theme
+   */
+  constructor(playback, points, theme) {
+    const { scene } = playback;
+    this.playback = playback;
+    this.viewport = new Viewport(boundsOf(scene, points), scene.sameScale);
+    this.canvas = element("canvas", { role: "img" });
+    this.pen = { context: contextOf(this.canvas), theme };
+    this.sheet = new Sheet(1, 1, theme.background);
+    /** @type {{marker: import("./stamps.js").Stamp, ring: import("./stamps.js").Stamp}[]} */
+    this.stamps = [];
+    this.radius = this.density = 1;
+    // The step and view that the sheet shows.
+    this.printed = "";
+  }
+
+  /**
+   * Fits the canvas's size on the page.
+   * @param {import("../../js/theme.js").Theme} theme
+   * @param {number} [density] device pixels to a CSS pixel
+   */
+  resize(theme, density = Math.min(2, devicePixelRatio)) {
+    const { canvas, playback } = this;
+    const [width, height] = [Math.max(1, canvas.clientWidth), Math.max(1, canvas.clientHeight)];
+    const roomy = 0.17 * Math.sqrt((width * height) / playback.scene.x.length);
+    this.density = density;
+    this.radius = Math.max(
+      1.2,
+      Math.min(theme.fontSize * 0.55, Math.max(roomy, Math.sqrt(roomy) * 1.6)),
+    );
+    this.pen.theme = theme;
+    this.viewport.resize(width, height, theme.fontSize * 2.2);
+    canvas.width = Math.round(width * this.density);
+    canvas.height = Math.round(height * this.density);
+    this.sheet = new Sheet(canvas.width, canvas.height, theme.background);
+    this.stamps = playback.scene.clusters.map((style) => this.#stampsFor(style));
+    this.printed = "";
+  }
+
+  /** @param {import("../../js/markers.js").ClusterStyle} style */
+  #stampsFor({ colour, shape }) {
+    const radius = this.radius * this.density;
+    const thickness = Math.max(0.8, radius * 0.36);
+    return {
+      marker: makeStamp(radius * 1.5, (context) => {
+        context.fillStyle = colour;
+        traceMarker(context, shape, 0, 0, radius);
+        context.globalAlpha = 0.92;
+        context.fill();
+      }),
+      ring: makeStamp(radius * RING + thickness, (context) => {
+        context.strokeStyle = colour;
+        context.lineWidth = thickness;
+        context.arc(0, 0, radius * RING, 0, 2 * Math.PI);
+        context.stroke();
+      }),
+    };
+  }
+
+  /**
+   * @param {number} point
+   * @returns {Spot}
+   */
+  spot(point) {
+    const { x, y } = this.playback.scene;
+    return [this.viewport.screenX(x[point]), this.viewport.screenY(y[point])];
+  }
+
+  /** The point under a pointer, if any. @param {Spot} pointer */
+  pointAt([x, y]) {
+    let nearest = null;
+    let least = Math.max(14, this.radius * 2.5);
+    for (const point of this.playback.scene.x.keys()) {
+      const spot = this.spot(point);
+      const distance = Math.hypot(spot[0] - x, spot[1] - y);
+      if (distance < least) [nearest, least] = [point, distance];
+    }
+    return nearest;
+  }
+
+  /** @param {number} grown how far the step's animation has come, from 0 to 1 */
+  draw(grown) {
+    const { pen, playback, viewport } = this;
+    const view = [playback.step, viewport.zoom, viewport.centreX, viewport.centreY].join();
+    if (view !== this.printed) this.#print();
+    this.printed = view;
+    pen.context.putImageData(this.sheet.image, 0, 0);
+    pen.context.setTransform(this.density, 0, 0, this.density, 0, 0);
+    const centres = this.#centres();
+    this.#outlineClusters();
+    centres.forEach((centre, cluster) => {
+      const { name, colour } = playback.scene.clusters[cluster];
+      if (centre) badge(pen, shorten(name, 14), centre, colour);
+    });
+    this.#markMove(centres, grown);
+    this.#markSelected();
+  }
+
+  #print() {
+    const { sheet, stamps, viewport, density } = this;
+    const { scene, labels, envy } = this.playback;
+    sheet.clear();
+    for (const envious of [false, true]) {
+      for (let point = 0; point < scene.x.length; point++) {
+        const envied = envy.now[point];
+        // Envious points go on top, so that a few among many still show.
+        if (envied >= 0 !== envious) continue;
+        const x = viewport.screenX(scene.x[point]) * density;
+        const y = viewport.screenY(scene.y[point]) * density;
+        if (envious) sheet.press(stamps[envied].ring, x, y);
+        sheet.press(stamps[labels.now[point]].marker, x, y);
+      }
+    }
+  }
+
+  /** Where each cluster's name goes, or null if it is empty. @returns {(Spot | null)[]} */
+  #centres() {
+    const { scene, labels } = this.playback;
+    const sums = scene.clusters.map(() => ({
+      x: 0,
+      y: 0,
+      top: -Infinity,
+      bottom: Infinity,
+      size: 0,
+    }));
+    for (let point = 0; point < scene.x.length; point++) {
+      const sum = sums[labels.now[point]];
+      sum.x += scene.x[point];
+      sum.y += scene.y[point];
+      sum.top = Math.max(sum.top, scene.y[point]);
+      sum.bottom = Math.min(sum.bottom, scene.y[point]);
+      sum.size++;
+    }
+    const { viewport, radius } = this;
+    const em = this.pen.theme.fontSize;
+    return sums.map(({ x, y, top, bottom, size }) => {
+      if (!size) return null;
+      const flat = viewport.screenY(bottom) - viewport.screenY(top) < 2.5 * em;
+      const middle = viewport.screenY(y / size);
+      if (flat) return [viewport.screenX(x / size), viewport.screenY(top) - radius * RING - em];
+      return [viewport.screenX(x / size), size < SMALL_CLUSTER ? middle - 1.5 * em : middle];
+    });
+  }
+
+  #outlineClusters() {
+    const { playback, pen } = this;
+    const { steps, clusters } = playback.scene;
+    const kind = steps.kinds[playback.step];
+    if (kind !== "merge" && kind !== "split") return;
+    const [first, second] = [steps.first[playback.step], steps.second[playback.step]];
+    const gap = this.radius * RING + 4;
+    /** @type {(points: Iterable<number>, cluster: number, look?: object) => void} */
+    const fence = (points, cluster, look) => {
+      const spots = Array.from(points, (point) => this.spot(point));
+      outline(pen, spots, { colour: clusters[cluster].colour, gap, ...look });
+    };
+    fence(playback.members(first), first);
+    if (kind === "split") fence(playback.members(second), second);
+    else fence(playback.labels.changedAt(playback.step), second, { gap: gap - 4, dashed: true });
+  }
+
+  /**
+   * @param {(Spot | null)[]} centres
+   * @param {number} grown
+   */
+  #markMove(centres, grown) {
+    const { playback, pen } = this;
+    const { steps, clusters } = playback.scene;
+    const [point] = playback.labels.changedAt(playback.step);
+    if (steps.kinds[playback.step] !== "move" || point === undefined) return;
+    const target = playback.labels.now[point];
+    const gap = this.radius * RING + 4;
+    const [from, to] = [this.spot(point), centres[target]];
+    if (to) arrow(pen, from, to, { colour: pen.theme.text, gap, grown });
+    circle(pen, from, gap, pen.theme.text);
+    // The colour that it left shrinks away.
+    pen.context.beginPath();
+    const left = clusters[steps.first[playback.step]];
+    traceMarker(pen.context, left.shape, ...from, gap * 0.7 * (1 - grown));
+    pen.context.fillStyle = left.colour;
+    pen.context.fill();
+  }
+
+  #markSelected() {
+    const { playback, pen } = this;
+    if (playback.selected === null) return;
+    const [x, y] = this.spot(playback.selected);
+    const gap = this.radius * RING + 5;
+    const name = shorten(playback.scene.names[playback.selected], 24);
+    const lift = gap + pen.theme.fontSize;
+    circle(pen, [x, y], gap, pen.theme.accent);
+    badge(pen, name, [x, y < 2 * lift ? y + lift : y - lift], pen.theme.accent);
+  }
+}

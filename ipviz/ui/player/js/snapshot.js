@@ -1,0 +1,95 @@
+// The current step as a picture for a slide: title, points, legend and sentence.
+
+import { element, saveFile } from "../../js/dom.js";
+import { contextOf, traceMarker } from "../../js/markers.js";
+import { shorten, whole } from "../../js/wording.js";
+
+const DENSITY = 2;
+
+/**
+ * Lays pieces out in lines, as words are.
+ * @param {number[]} widths
+ * @param {number} room
+ */
+function flow(widths, room) {
+  let [x, line] = [0, 0];
+  return widths.map((width) => {
+    if (x > 0 && x + width > room) [x, line] = [0, line + 1];
+    x += width;
+    return { x: x - width, line };
+  });
+}
+
+/** Leaves the stage at the picture's density. @param {import("./stage.js").Stage} stage */
+export function saveSnapshot(stage) {
+  const { main, inset, insetFrame, insetLabel, playback } = stage;
+  stage.resize(main.pen.theme, DENSITY);
+  stage.draw(1);
+  const { scene, step, last } = playback;
+  const { theme } = main.pen;
+  const { width, height } = main.viewport;
+  const [em, leading] = [theme.fontSize, theme.fontSize * 1.5];
+  const canvas = element("canvas");
+  const context = contextOf(canvas);
+  /** What to draw, once the canvas's height is known. @type {(() => void)[]} */
+  const jobs = [];
+  let top = em / 2;
+
+  /** @type {(pieces: string[], font: string, styles?: import("../../js/markers.js").ClusterStyle[]) => void} */
+  const write = (pieces, font, styles) => {
+    const [start, indent] = [top, styles ? em : 0];
+    context.font = `${font} ${theme.font}`;
+    const places = flow(
+      pieces.map((piece) => indent + context.measureText(`${piece} `).width),
+      width - 2 * em,
+    );
+    top += leading * (places[places.length - 1].line + 1);
+    jobs.push(() =>
+      places.forEach(({ x, line }, i) => {
+        const y = start + leading * (line + 0.5);
+        context.font = `${font} ${theme.font}`;
+        context.fillStyle = theme.text;
+        context.fillText(pieces[i], em + x + indent, y);
+        if (!styles) return;
+        context.beginPath();
+        traceMarker(context, styles[i].shape, 1.35 * em + x, y, em * 0.3);
+        context.fillStyle = styles[i].colour;
+        context.fill();
+      }),
+    );
+  };
+
+  write(
+    `${scene.title} · ${scene.algorithm.title} · step ${whole(step)} of ${whole(last)}`.split(" "),
+    `600 ${em}px`,
+  );
+  write(
+    `${scene.caption} A ring has the colour of the cluster that its point envies.`.split(" "),
+    `${em * 0.8}px`,
+  );
+  const pictureTop = top;
+  top += height + em / 2;
+  write(
+    scene.clusters.map(({ name }) => `${shorten(name, 20)}   `),
+    `${em * 0.9}px`,
+    scene.clusters,
+  );
+  write(scene.steps.sentences[step].split(" "), `${em}px`);
+
+  canvas.width = width * DENSITY;
+  canvas.height = (top + em / 2) * DENSITY;
+  context.scale(DENSITY, DENSITY);
+  context.textBaseline = "middle";
+  context.fillStyle = theme.background;
+  context.fillRect(0, 0, canvas.width, canvas.height);
+  context.drawImage(main.canvas, 0, pictureTop, width, height);
+  for (const job of jobs) job();
+  if (inset) {
+    const [x, y] = [insetFrame.offsetLeft, pictureTop + insetFrame.offsetTop];
+    context.drawImage(inset.canvas, x, y, inset.viewport.width, inset.viewport.height);
+    context.strokeStyle = theme.text;
+    context.strokeRect(x, y, inset.viewport.width, inset.viewport.height);
+    context.fillText(insetLabel.textContent ?? "", x + em / 2, y + em);
+  }
+  canvas.toBlob((picture) => picture && saveFile(picture, `ipviz-step-${step}.png`));
+}

@@ -1,0 +1,101 @@
+"""How to cluster, and which choices make sense for given data. No Streamlit here."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ipviz import cluster, limits
+from ipviz.algorithms.entry import Algorithm
+from ipviz.algorithms.registry import ALGORITHMS, find
+from ipviz.distances.metrics import NORMS
+from ipviz.progress import Progress, silent
+from ipviz.tables import Dataset
+from ipviz.trace import Run
+
+AGGREGATES = ("mean", "median", "max", "min")
+STARTS = {
+    "random": "Random",
+    "k-means": "k-means",
+    "k-center": "k-center",
+    "labels": "The data's labels",
+}
+MAX_SEED = 2**32 - 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The arguments of `ipviz.cluster`.
+
+    `start` is a key of `STARTS`. For it and for `alpha`, None means the algorithm's own choice.
+    """
+
+    k: int = 4
+    algorithm: str = "auto"
+    aggregate: str = "mean"
+    alpha: float | None = None
+    start: str | None = None
+    seed: int = 0
+
+    @property
+    def entry(self) -> Algorithm:
+        return find(self.algorithm, self.aggregate)
+
+
+def run_search(dataset: Dataset, settings: Settings, progress: Progress = silent) -> Run:
+    init: Any = dataset.labels if settings.start == "labels" else settings.start
+    return cluster(
+        dataset.X,
+        settings.k,
+        algorithm=settings.algorithm,
+        metric=dataset.metric,
+        aggregate=settings.aggregate,
+        alpha=settings.alpha,
+        init=init,
+        sample_weight=dataset.weights,
+        random_state=settings.seed,
+        progress=progress,
+    )
+
+
+def algorithms_for(dataset: Dataset) -> list[Algorithm]:
+    """The registry's entries that can take this data."""
+    on_a_line = dataset.X.shape[1] == 1 and dataset.metric in NORMS
+    return [
+        entry
+        for entry in ALGORITHMS
+        if entry.refusal(n_points=dataset.n_points, one_dimensional=on_a_line) is None
+    ]
+
+
+def aggregates_for(dataset: Dataset, algorithm: str) -> list[str]:
+    entries = [entry for entry in algorithms_for(dataset) if entry.name == algorithm]
+    return [name for name in AGGREGATES if any(name in entry.aggregates for entry in entries)]
+
+
+def starts_for(dataset: Dataset, entry: Algorithm) -> list[str]:
+    if entry.default_init is None:
+        return []
+    return [start for start in STARTS if start != "labels" or count_labels(dataset)]
+
+
+def count_labels(dataset: Dataset) -> int:
+    """How many clusters the data's own labels make; 0 if it has none, or too many."""
+    count = 0 if dataset.labels is None else len(set(dataset.labels.tolist()))
+    return count if count <= limits.MAX_CLUSTERS else 0
+
+
+def most_clusters(dataset: Dataset) -> int:
+    return min(dataset.n_points, limits.MAX_CLUSTERS)
+
+
+def fit_settings(settings: Settings, dataset: Dataset) -> Settings:
+    """The nearest settings that make sense for the data."""
+    if not aggregates_for(dataset, settings.algorithm):
+        settings = replace(settings, algorithm="auto")
+    aggregates = aggregates_for(dataset, settings.algorithm) or ["mean"]
+    if settings.aggregate not in aggregates:
+        settings = replace(settings, aggregate=aggregates[0])
+    entry = settings.entry
+    start = settings.start if settings.start in starts_for(dataset, entry) else None
+    k = count_labels(dataset) if start == "labels" else min(settings.k, most_clusters(dataset))
+    alpha = settings.alpha if entry.default_alpha else None
+    return replace(settings, k=k, alpha=alpha, start=start)

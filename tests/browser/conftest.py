@@ -1,0 +1,87 @@
+"""Fixtures that run the real app in a real browser. Every test in this folder is marked `browser`.
+
+page           a 1366 x 768 page whose relative addresses go to the shared server
+new_page       makes more of them, each a new visitor; takes Playwright's context options
+server         the shared server, with its `url`
+fresh_server   starts a server that nobody has visited; takes environment variables
+
+A test fails if one of its pages throws, shows a traceback, or asks anything of another host.
+"""
+
+import os
+from contextlib import ExitStack
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.browsing import LAPTOP, NO_BROWSER, chromium, find_chromium, serve
+
+PATIENCE_MS = 60_000
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if Path(__file__).parent in item.path.parents:
+            item.add_marker("browser")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "browser: drives the app in Chromium")
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if find_chromium() is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(NO_BROWSER)
+    expect.set_options(timeout=PATIENCE_MS)
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="session")
+def server(browser):
+    with serve() as running:
+        yield running
+
+
+@pytest.fixture
+def fresh_server(browser):
+    with ExitStack() as servers:
+        yield lambda script="app.py", **environment: servers.enter_context(
+            serve(script, environment)
+        )
+
+
+@pytest.fixture
+def new_page(browser):
+    pages, problems = [], []
+
+    def refuse(route):
+        problems.append(f"A request left the machine: {route.request.url}")
+        route.abort()
+
+    def is_outside(url):
+        return urlsplit(url).scheme.startswith("http") and urlsplit(url).hostname != "127.0.0.1"
+
+    def make(**options):
+        context = browser.new_context(**{"viewport": LAPTOP, **options})
+        context.set_default_timeout(PATIENCE_MS)
+        context.route(is_outside, refuse)
+        made = context.new_page()
+        made.on("pageerror", lambda error: problems.append(error.stack or error.message))
+        pages.append(made)
+        return made
+
+    yield make
+    for made in pages:
+        if not made.is_closed():
+            problems += made.get_by_test_id("stException").all_inner_texts()
+        made.context.close()
+    assert not problems
+
+
+@pytest.fixture
+def page(new_page, server):
+    return new_page(base_url=server.url)
