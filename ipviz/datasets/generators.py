@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ipviz.arrays import Floats, Ints
 
@@ -34,7 +35,7 @@ def _blobs(
 def _uneven(
     rng: np.random.Generator, n: int, centres: int, noise: float, dimensions: int
 ) -> tuple[Floats, Ints]:
-    sizes = np.geomspace(1, 0.08, centres, dtype=np.float64)
+    sizes = np.geomspace(1, 0.08, centres)
     parts = _share_out(n, sizes)
     scatter = rng.normal(size=(n, dimensions)) * (4 * noise * np.sqrt(sizes))[parts, None]
     return _spread_centres(rng, centres, dimensions)[parts] + scatter, parts
@@ -77,7 +78,7 @@ def _uniform(
     return rng.uniform(-5, 5, (n, dimensions)), np.zeros(n, dtype=np.int64)
 
 
-def _share_out(n: int, shares: Floats) -> Ints:
+def _share_out(n: int, shares: NDArray[np.floating]) -> Ints:
     """The part of each of n points, in proportion to `shares`, with none empty if n allows."""
     least = int(n >= len(shares))
     edges = np.rint(np.cumsum(shares) / shares.sum() * (n - least * len(shares))).astype(np.int64)

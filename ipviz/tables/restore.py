@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ipviz.arrays import Floats, Ints
+from ipviz.distances.metrics import coordinates, measure
 from ipviz.tables import features as axes
 from ipviz.tables.dataset import Dataset
 from ipviz.tables.notes import Note, TableError, quote
@@ -18,6 +19,7 @@ from ipviz.tables.options import Choices
 from ipviz.tables.roles import Roles
 from ipviz.tables.scaling import METRICS, SCALINGS, scale
 from ipviz.tables.table import Table
+from ipviz.validation import checked_weights
 
 # The search gives up after this many trials, or after looking at this many numbers.
 _TRIALS = 6_000
@@ -30,7 +32,7 @@ class _Evidence:
     """A few points, each with its cluster and the distance to it that the file records."""
 
     probes: list[tuple[int, Ints, float]]
-    weights: Floats | None
+    copies: Floats
     tolerance: float
 
     def fits(self, X: Floats, metric: str) -> bool:
@@ -38,8 +40,7 @@ class _Evidence:
 
     def _fits_probe(self, X: Floats, metric: str, point: int, members: Ints, saved: float) -> bool:
         distances = _distances(X, point, members, metric)
-        copies = np.ones(len(members)) if self.weights is None else self.weights[members]
-        copies = np.maximum(copies - (members == point), 0)
+        copies = self.copies[members] - (members == point)
         if not copies.any():
             return False
         order = np.argsort(distances)
@@ -139,21 +140,17 @@ def _evidence(
     usable = np.flatnonzero(saved > 0)
     points = usable[:: max(1, len(usable) // _PROBES)][:_PROBES]
     probes = [(int(at), np.flatnonzero(labels == labels[at]), float(saved[at])) for at in points]
+    copies = checked_weights(weights, len(rows))
     # A spreadsheet that saved the file again kept only some digits.
-    return _Evidence(probes, weights, 0.1 if table.saved.estimated else 1e-5)
+    return _Evidence(probes, copies, 0.1 if table.saved.estimated else 1e-5)
 
 
 def _distances(X: Floats, point: int, members: Ints, metric: str) -> Floats:
     """In plain NumPy: thousands of tiny trials should not wait for kernels to compile."""
     if metric == "precomputed":
         return X[point, members]
-    here, others = X[point], X[members]
-    if metric == "haversine":
-        half = np.sin((others - here) / 2) ** 2
-        chord = half[:, 0] + np.cos(here[0]) * np.cos(others[:, 0]) * half[:, 1]
-        return 2 * np.arcsin(np.sqrt(np.clip(chord, 0, 1)))
-    if metric == "angular":
-        lengths = np.linalg.norm(others, axis=1) * np.linalg.norm(here)
-        return np.arccos(np.clip(others @ here / np.where(lengths > 0, lengths, 1), -1, 1))
-    order = {"euclidean": 2, "manhattan": 1, "chebyshev": np.inf}[metric]
-    return np.linalg.norm(others - here, ord=order, axis=1)
+    try:
+        points = coordinates(X[np.append(point, members)], metric)
+    except ValueError:
+        return np.full(len(members), np.nan)
+    return measure(points[0], points[1:], metric)

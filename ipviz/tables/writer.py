@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 # A sign followed by nothing but a number ("-1.5e3", "-$4", "+12 %") can compute nothing.
 _SIGNED_NUMBER = r"[+-](?:[0-9.,' %$€£¥\xa0’]*(?:[eE][+-]?[0-9]+)?)"
@@ -19,10 +21,12 @@ def csv_bytes(frame: pd.DataFrame, header: Sequence[str] | None = None) -> bytes
     return b"".join(csv_chunks(frame, header))
 
 
-def csv_chunks(frame: pd.DataFrame, header: Sequence[str] | None = None) -> Iterator[bytes]:
-    """`csv_bytes` in pieces, to write a large file with little memory."""
+def csv_chunks(
+    frame: pd.DataFrame, header: Sequence[str] | None = None, *, mark: bool = True
+) -> Iterator[bytes]:
+    """`csv_bytes` in pieces, to write a large file with little memory; `mark` is the BOM."""
     names = pd.Series([str(name) for name in (frame if header is None else header)], dtype="str")
-    yield codecs.BOM_UTF8 + ",".join(_as_cells(names)).encode() + b"\n"
+    yield codecs.BOM_UTF8 * mark + ",".join(_as_cells(names)).encode() + b"\n"
     block = max(1, _CELLS_AT_ONCE // max(1, frame.shape[1]))
     for start in range(0, len(frame), block):
         yield _lines(frame.iloc[start : start + block])
@@ -34,9 +38,6 @@ def unguard(cells: pd.Series) -> pd.Series:
 
 
 def _lines(frame: pd.DataFrame) -> bytes:
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
     columns = [pa.array(_as_cells(column), pa.string()) for _, column in frame.items()]
     return "\n".join([*pc.binary_join_element_wise(*columns, ",").to_pylist(), ""]).encode()
 
@@ -52,8 +53,6 @@ def _as_cells(column: pd.Series) -> pd.Series:
 
 
 def _numbers_as_text(column: pd.Series) -> pd.Series:
-    import pyarrow as pa
-
     # Arrow writes the shortest digits that read back exactly, many times faster than pandas.
     text = pa.array(column, from_pandas=True).cast(pa.string()).fill_null("")
     return pd.Series(text, dtype="str")

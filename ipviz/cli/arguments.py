@@ -1,0 +1,145 @@
+"""The commands, their options and their help."""
+
+import argparse
+from typing import NoReturn
+
+from ipviz import __version__
+from ipviz.algorithms import registry
+from ipviz.algorithms.starts import STARTS
+from ipviz.cli import commands, serve
+from ipviz.stability.aggregates import AGGREGATES
+from ipviz.tables import METRICS, SCALINGS
+from ipviz.tables.options import DECIMAL_MARKS, MISSING_RULES, NOISE_RULES, SEPARATORS
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"ipviz: error: {message}. See '{self.prog} --help'.\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="ipviz",
+        description="Clusterings in which no point is nearer, on average, to another cluster than "
+        "to its own.",
+        epilog="Example: ipviz cluster towns.csv -k 3 -o result.csv",
+    )
+    parser.add_argument("--version", action="version", version=f"ipviz {__version__}")
+    add = parser.add_subparsers(title="commands", metavar="COMMAND", required=True).add_parser
+    _describe_cluster(add("cluster", help="cluster the rows of a file"))
+    _describe_audit(add("audit", help="find the envious rows of a clustering that you bring"))
+    _describe_app(add("app", help="start the web app"))
+    return parser
+
+
+def _describe_cluster(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(run=commands.cluster_file)
+    parser.usage = "ipviz cluster FILE -k K [-o OUT] [options]"
+    parser.description = (
+        "Search for K clusters in which no row is envious. Every row comes back as CSV on standard "
+        "output, with its cluster and envy; a summary goes to standard error."
+    )
+    parser.epilog = "Example: ipviz cluster towns.csv -k 3 --exclude rent -o result.csv"
+    _add_files(parser)
+    add = parser.add_argument_group("the search").add_argument
+    add("-k", type=int, help="the number of clusters; with --labels, as many as those have")
+    add(
+        "--algorithm",
+        default="auto",
+        choices=registry.NAMES,
+        metavar="NAME",
+        help=f"{', '.join(registry.NAMES)} (default: auto, which aims for no envy at all)",
+    )
+    add("--alpha", type=float, help="the violation allowed (default: 1 for auto, else as proven)")
+    add("--aggregate", default="mean", choices=AGGREGATES, help="of distances to a cluster")
+    start = parser.add_argument_group("the start").add_mutually_exclusive_group().add_argument
+    start("--init", choices=list(STARTS), help="(default: the algorithm's own)")
+    start("--labels", metavar="COLUMN", help="a clustering to repair, keeping its names")
+    add("--seed", type=int, default=0, help="the same seed gives the same result (default: 0)")
+    add("--max-steps", type=int, metavar="N", help="stop after this many steps")
+    _add_table_options(parser)
+
+
+def _describe_audit(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(run=commands.audit_file)
+    parser.usage = "ipviz audit FILE --labels COLUMN [-o OUT] [options]"
+    parser.description = (
+        "Measure the envy in a clustering. Every row comes back as CSV on standard output, with "
+        "its envy; a summary goes to standard error."
+    )
+    parser.epilog = "Example: ipviz audit towns.csv --labels region -o envy.csv"
+    _add_files(parser)
+    add = parser.add_argument_group("the audit").add_argument
+    add("--labels", metavar="COLUMN", help="each row's cluster; not needed for a result of ipviz")
+    add("--alpha", type=float, default=1.0, help="the violation allowed (default: 1)")
+    add("--aggregate", default="mean", choices=AGGREGATES, help="of distances to a cluster")
+    add("--estimate", action="store_true", help="sample distances in very large data, to save time")
+    _add_table_options(parser)
+
+
+def _describe_app(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(run=serve.serve)
+    parser.description = "Start the web app. It sends no usage statistics. Stop it with Ctrl-C."
+    parser.epilog = "To serve a class: ipviz app --host 0.0.0.0 --no-browser"
+    add = parser.add_argument
+    add(
+        "--host",
+        default="localhost",
+        help="the address to listen on (default: localhost, this computer only); with 0.0.0.0, "
+        "anyone on your network can use the app",
+    )
+    add("--port", type=int, help="(default: 8501, or the next that is free)")
+    add("--no-browser", action="store_true", help="do not open a browser")
+
+
+def _add_files(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "file",
+        metavar="FILE",
+        help="a table or a distance matrix: CSV or other text, Excel, Parquet, ARFF or .npy, "
+        "perhaps gzipped; - for standard input",
+    )
+    add("-o", "--output", metavar="OUT", help="write the CSV to this file, ready for Excel")
+    add("--json", action="store_true", help="print the summary and labels as JSON, in place of CSV")
+    add("-q", "--quiet", action="store_true", help="no progress or summary, only warnings")
+
+
+def _add_table_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "columns",
+        "Give a column by its name, or by its number from 1. COLUMNS are separated by commas.",
+    ).add_argument
+    for flag, meaning in (
+        ("--features", "what to cluster on (default: numeric columns, except ids and the like)"),
+        ("--exclude", "not features"),
+        ("--categories", "further features, as one 0/1 column for each value"),
+    ):
+        add(flag, action="append", metavar="COLUMNS", help=meaning)
+    add("--names", metavar="COLUMN", help="what to call each row in the summary")
+    add("--group", metavar="COLUMN", help="report the share of envious rows for each of its values")
+    add("--weights", metavar="COLUMN", help="how many copies each row stands for")
+    add("--scaling", choices=list(SCALINGS), help="of each feature (default: standard)")
+    add(
+        "--metric",
+        choices=[*METRICS, "cityblock", "precomputed"],
+        metavar="NAME",
+        help=f"{', '.join(METRICS)} (degrees) or precomputed (default: euclidean)",
+    )
+    add("--missing", choices=MISSING_RULES, help="rows with gaps (default: leave-out)")
+    add(
+        "--noise",
+        choices=NOISE_RULES,
+        default="leave-out",
+        help="rows with the label -1 (default: leave-out)",
+    )
+
+    add = parser.add_argument_group("reading", "Each is worked out unless given.").add_argument
+    add("--sheet", help="of a workbook, by name or by number from 1")
+    add("--encoding", help="such as utf-8, cp1252 or shift_jis")
+    add("--separator", help=f"{', '.join(SEPARATORS)}, or any one character")
+    add("--decimal", choices=list(DECIMAL_MARKS), help="the decimal mark")
+    add("--header", action=argparse.BooleanOptionalAction, help="the first row names the columns")
+    add("--skip", type=int, metavar="N", help="lines above the table")
+    add("--matrix", action=argparse.BooleanOptionalAction, help="the table is a distance matrix")
+    add("--keep-totals", action="store_true", help="take a last row of totals as a point")
