@@ -102,8 +102,9 @@ class Recipe:
         sample = SAMPLES.get(self.name)
         has_parts = sample is None and GENERATORS[self.name].part is not None
         classes = sample.group if sample else "group" if has_parts else NO_COLUMN
+        usual = None if sample else axis_names(self.dimensions)
         return Choices(
-            features=self.features or (None if sample else axis_names(self.dimensions)),
+            features=usual if self.features is None else self.features,
             names=(sample and sample.names) or NO_COLUMN,
             group=classes,
             labels=classes,

@@ -19,6 +19,7 @@ IDENTIFIER = "an id"
 ROW_NUMBERS = "row numbers"
 CLASSES = "class labels"
 RESULT = "from an earlier result"
+DATES = "dates or times"
 MIXED = "a mix of numbers and text"
 MOSTLY_EMPTY = "mostly empty"
 # Guesses that give way if they would leave nothing to cluster.
@@ -33,6 +34,7 @@ _IDENTIFIER_NAME = re.compile(
     r"|unnamed: \d+|__index_level_\d+__)|.*[a-z](Id|ID)"
 )
 _CLASS_NAME = re.compile(r"(cluster|label|class|target)s?(_\d+)?", re.IGNORECASE)
+_DATE_NAME = re.compile(r"(.*[\W_])?(date|datum|datetime|timestamp)", re.IGNORECASE)
 _DATE = re.compile(r"\d{1,4}[-/. ](\d{1,2}|[A-Za-z]{3,9})[-/. ]\d{1,4}([T ].*)?|\d\d?:\d\d.*")
 
 
@@ -121,13 +123,16 @@ def _kind_of_text(cells: pd.Series) -> str:
     first = [text for cell in filled.iloc[:50] if (text := str(cell).strip()) not in MISSING_TEXT]
     if not first and tidy(filled).isin(MISSING_TEXT).all():
         return "empty"
-    return "dates or times" if first and all(map(_DATE.fullmatch, first)) else TEXT
+    return DATES if first and all(map(_DATE.fullmatch, first)) else TEXT
 
 
 def _objection(name: str, position: int, cells: pd.Series, values: Floats) -> str | None:
     present = values[~np.isnan(values)]
     if present.min() == present.max():
         return "constant"
+    # Spreadsheets count days from 1900, and computers seconds from 1970.
+    if _DATE_NAME.fullmatch(name) and present.min() > 10_000:
+        return DATES
     if _whole(present):
         if _IDENTIFIER_NAME.fullmatch(name) or _is_code(cells, present):
             return IDENTIFIER

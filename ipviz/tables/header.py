@@ -47,8 +47,8 @@ class Top:
             return Start(row, options.header)
         if self._is_staircase(row):
             return Start(row, False)
-        if self.words[row] and self.words[row] >= self.numbers[row]:
-            return Start(row, True, doubtful=bool(self.words[row] == self.numbers[row]))
+        if self.words[row] > self.numbers[row]:
+            return Start(row, True)
         if not self.numbers[row]:
             return Start(row, not self._recurs(row))
         if self._names_the_rows(row):

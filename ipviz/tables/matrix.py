@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import unicodedata
 from typing import NamedTuple
 
 import numpy as np
@@ -60,11 +61,10 @@ def _is_roughly_square(table: Table) -> bool:
 
 
 def _matrix_rows(table: Table) -> Ints:
-    keep = np.ones(len(table.frame), dtype=bool)
-    if (footnotes := table.asides.get("a note below the table")) is not None and table.header:
-        # The last row of an upper triangle is only a name, too.
-        keep = ~footnotes | kinds.tidy(table.frame.iloc[:, 0]).isin(table.columns).to_numpy()
-    return np.flatnonzero(keep)
+    """Totals and footnotes are no part of it. The end of an upper triangle only looks like one."""
+    aside = np.any([np.zeros(len(table.frame), dtype=bool), *table.asides.values()], axis=0)
+    named = kinds.tidy(table.frame.iloc[:, 0]).isin(table.columns).to_numpy()
+    return np.flatnonzero(~aside | named)
 
 
 def _numeric(table: Table) -> list[str]:
@@ -120,12 +120,11 @@ def _is_bare_triangle(table: Table) -> bool:
 
 
 def _find_block(table: Table, rows: Ints) -> _Block | None:
-    first, *others = table.columns
-    down = table.columns[first].text.iloc[rows].tolist()
-    across = {" ".join(name.split()): name for name in others}
-    named = [across.get(" ".join(name.split())) for name in down]
-    if len(set(down)) == len(down) and None not in named[1:-1] and named.count(None) < 2:
-        return _Block(named, first, labelled=True)
+    first = next(iter(table.columns))
+    texts = [name for name, column in table.columns.items() if column.objection == kinds.TEXT]
+    for candidate in [first, *texts[:3]]:
+        if block := _labelled_block(table, rows, candidate):
+            return block
     numeric: list[str | None] = [*_numeric(table)]
     if first in numeric and len(numeric) == len(rows) + 1:
         numeric.remove(first)
@@ -135,6 +134,19 @@ def _find_block(table: Table, rows: Ints) -> _Block | None:
         if np.isnan(values[0]).all() and _is_lower_triangle(values[1:, :-1]):
             numeric.append(None)
     return _Block(numeric, name_column, labelled=False) if len(numeric) == len(rows) else None
+
+
+def _labelled_block(table: Table, rows: Ints, name_column: str) -> _Block | None:
+    down = [" ".join(name.split()) for name in table.columns[name_column].text.iloc[rows]]
+    across = {unicodedata.normalize("NFC", name): name for name in table.columns}
+    named = [across.get(name) for name in down]
+    if len(set(down)) < max(2, len(down)) or None in named[1:-1] or named.count(None) > 1:
+        return None
+    block = _Block(named, name_column, labelled=True)
+    # Only a triangle can do without its first or last column.
+    if None in named and (len(rows) < 3 or not _is_one_sided(_values(table, block, rows))):
+        return None
+    return block
 
 
 def _values(table: Table, block: _Block, rows: Ints) -> Floats:
@@ -154,12 +166,17 @@ def _is_lower_triangle(values: Floats) -> bool:
     return bool((~np.isnan(values) == np.tri(len(values), dtype=bool)).all())
 
 
+def _is_one_sided(values: Floats) -> bool:
+    present = ~np.isnan(values)
+    return not np.triu(present & present.T, 1).any()
+
+
 def _looks_like_distances(values: Floats) -> bool:
     """Square by chance is common in small tables; these patterns are not."""
     n, present = len(values), ~np.isnan(values)
     if n < 3:
         return False
-    if not (present & present.T & ~np.eye(n, dtype=bool)).any():
+    if _is_one_sided(values):
         return bool((present | present.T | np.eye(n, dtype=bool)).all())
     zeros = np.nan_to_num(values) == 0
     if zeros.diagonal().all() and zeros.sum() < n + n * (n - 1) / 4:

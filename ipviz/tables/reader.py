@@ -75,10 +75,12 @@ def read_table(data: bytes | str, title: str, options: ReadOptions | None = None
     return with_matrix(_assemble(source, title, options), options.matrix)
 
 
-def sheet_names(data: bytes) -> tuple[str, ...]:
+def sheet_names(data: bytes | str) -> tuple[str, ...]:
     """The sheets to choose from; none unless `data` is a workbook that opens."""
+    if isinstance(data, str) or not data.startswith(_WORKBOOKS):
+        return ()
     try:
-        return workbook.sheet_names(data) if data.startswith(_WORKBOOKS) else ()
+        return workbook.sheet_names(data)
     except ValueError:
         return ()
 

@@ -78,7 +78,7 @@ def result_table(
 
 def find_saved_result(names: Sequence[str]) -> SavedResult | None:
     """Recognise our own columns, also after a spreadsheet has moved or deleted some."""
-    stems = [re.sub(r"_\d+$", "", name.casefold()) for name in names]
+    stems = [re.sub(r"_\d+$", "", name.casefold().replace(" ", "_")) for name in names]
     size = len(RESULT_COLUMNS)
     starts = [at for at in range(len(names)) if tuple(stems[at : at + size]) == RESULT_COLUMNS]
     clusterings: dict[str, str | None] = {}

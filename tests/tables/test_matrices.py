@@ -17,6 +17,8 @@ NAMED = {
     "no corner": SQUARE[1:],
     "title": "Road distances\n\n" + SQUARE,
     "footnote": SQUARE + "\nSource: an atlas\n",
+    "totals": SQUARE + "Total,13,15,17,21\n",
+    "names at the right": "A,B,C,D,\n0,3,4,6,A\n3,0,5,7,B\n4,5,0,8,C\n6,7,8,0,D\n",
     "semicolons": SQUARE.replace(",", ";"),
     "columns in another order": ",B,A,C,D\nA,3,0,4,6\nB,0,3,5,7\nC,5,4,0,8\nD,7,6,8,0\n",
     "dashes on the diagonal": SQUARE.replace("0", "-"),
@@ -54,7 +56,7 @@ def test_each_layout_gives_the_same_matrix(layout):
     assert dataset.X.tolist() == DISTANCES
     if layout in NAMED:
         assert dataset.names.tolist() == list("ABCD")
-    if layout != "footnote":
+    if layout not in ("footnote", "totals"):
         assert [note.text for note in dataset.notes if note.warning] == []
 
 

@@ -35,6 +35,7 @@ def said(dataset):
         ("blank", [""] * N, "empty"),
         ("rare", [1, 2] + [""] * (N - 2), "mostly empty"),
         ("day", [f"2024-01-{day % 28 + 1:02}" for day in range(N)], "dates or times"),
+        ("Order date", RNG.integers(45_000, 45_300, N), "dates or times"),
         ("ticket", [f"A/{at}" if at % 3 else at for at in range(N)], "a mix of numbers and text"),
         ("town", ["Oslo", "Rome"] * (N // 2), "text"),
     ],

@@ -98,6 +98,12 @@ def test_a_row_that_is_no_point_stays_in_the_table_with_a_warning(data, reason):
     assert reason in warnings(dataset)
 
 
+def test_a_stray_word_in_the_first_row_does_not_make_it_a_header():
+    dataset = load("Ed,oops,5\n" + BODY)
+    assert (len(dataset.table), dataset.X.tolist()) == (5, POINTS)
+    assert "was read as data" in warnings(dataset)
+
+
 def test_a_firm_called_total_is_a_point_and_real_totals_can_be_kept():
     assert load(CLEAN + "Total,9,9\n").n_points == 5
     assert load(CLEAN + "Total,2.75,49242.5\n", keep_totals=True).n_points == 5
@@ -186,6 +192,8 @@ def test_each_guess_can_be_overridden():
     [
         ("cp1252", ["Zoë", "São Paulo", "Müller", "François"]),
         ("cp1252", ["Ann", "Bo", "Café", "Di"]),
+        ("cp1252", ["Ann", "Fië Nérø-Siçmédü", "Cy", "Di"]),
+        ("cp1250", ["Łódź", "Białystok", "Wrocław", "Poznań"]),
         ("cp1251", ["Москва", "Казань", "Самара", "Пермь"]),
         ("gbk", ["北京市", "上海市", "广州市", "深圳市"]),
         ("cp932", ["東京都", "さいたま市", "おおさか", "ヨコハマ"]),

@@ -20,6 +20,8 @@ _MARKS = (
 _LATIN_PAGES = ["cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850"]
 _OTHER_PAGES = ["cp1251", "gb18030", "cp932", "cp949", "big5", "cp1253", "cp1255", "cp1256"]
 _SAMPLE_BYTES = 1_000_000
+# What the wrong code page makes: holes, signs inside words, half-width katakana.
+_NONSENSE = re.compile(r"[\ufffd\uff61-\uff9f]|[^\W\d_][‚ƒ„†‡ˆ‰‹˜›¡-¬¯³¶¸¹»-¿±][^\W\d_]")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
@@ -82,7 +84,10 @@ def _decode_legacy(data: bytes) -> tuple[str, str, Note]:
     text = data.decode(errors="surrogateescape")
     sample = text[:_SAMPLE_BYTES]
     invalid = len(_UNDECODED.findall(sample))
-    if len(re.findall(r"[^\x00-\x7f]", sample)) >= 2 * invalid > 0 or text[0] == "\ufeff":
+    few = len(re.findall(r"[^\x00-\x7f]", sample)) >= 2 * invalid > 0
+    # Other scripts make valid UTF-8 by chance, but not in among ASCII letters.
+    amid_letters = re.search("[A-Za-z][\udc80-\udcff]|[\udc80-\udcff][A-Za-z]", sample)
+    if (few and amid_letters) or text[0] == "\ufeff":
         # UTF-8 that was later edited in a Western code page.
         first = re.search(_UNDECODED, text)
         text = _UNDECODED.sub(lambda byte: _western(ord(byte[0]) - 0xDC00), text)
@@ -117,8 +122,14 @@ def _guess_code_page(data: bytes) -> str:
     # Accents come singly among ASCII letters; other scripts come in runs.
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", words)))
     latin = in_runs <= len(re.findall(rb"[\x80-\xff]", words)) / 4
+    # A few names tell a detector little, so the commonest page stands unless it makes nonsense.
+    if latin and not _NONSENSE.search(words.decode("cp1252", errors="replace")):
+        return "cp1252"
     pages = _LATIN_PAGES if latin else _OTHER_PAGES
     matches = from_bytes(words, cp_isolation=pages, threshold=0.5)
     mess = {page: match.chaos for match in matches for page in match.could_be_from_charset}
-    # A few names say little, so a rarer page has to be clearly better.
-    return min(pages, key=lambda page: mess.get(page, 1.0) + 0.15 * (page != pages[0]) * latin)
+
+    def doubt(page: str) -> tuple[bool, float]:
+        return bool(_NONSENSE.search(words.decode(page, errors="replace"))), mess.get(page, 1.0)
+
+    return min(pages, key=doubt)

@@ -1,0 +1,56 @@
+"""The page's layout: the source, its settings, and the data that they give."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from ipviz import wording
+from ipviz.tables import Dataset
+from ipviz.ui.data import preview
+from ipviz.ui.data.desk import Desk
+from ipviz.ui.data.settings import settings
+from ipviz.ui.data.sources import sources
+from ipviz.ui.shell import PAGES, page
+from ipviz.ui.text import as_typed
+
+
+def data_page() -> None:
+    state = page("Data")
+    desk: Desk = st.session_state.setdefault("ipviz-desk", Desk(state))
+    st.html(Path(__file__).with_name("page.css"))
+    left, middle, right = st.columns([23, 23, 54], gap="small")
+    with left.container(key="data-sources", border=True):
+        sources(desk)
+    with middle.container(key="data-settings", border=True):
+        st.markdown("**Settings**")
+        settings(desk)
+    with right.container(key="data-preview", gap="xsmall"):
+        _problem(desk)
+        _heading(state.dataset)
+        picture, notes = st.columns([11, 9])
+        with picture:
+            preview.picture(state.dataset)
+        with notes:
+            preview.notes(state.dataset)
+        preview.first_rows(state.dataset)
+
+
+def _problem(desk: Desk) -> None:
+    place = st.empty()
+    if desk.problem is not None:
+        with place.container(horizontal=True, vertical_alignment="center"):
+            st.error(
+                as_typed(f"{desk.problem} The data below is still in use."), icon=":material/error:"
+            )
+            st.button("Dismiss", on_click=desk.dismiss)
+
+
+def _heading(dataset: Dataset) -> None:
+    size = wording.count(dataset.n_points, "point")
+    if not dataset.is_matrix:
+        size += f", {wording.count(len(dataset.feature_names), 'feature')}"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(as_typed(dataset.title), anchor=False, width="content")
+        st.caption(size, width="stretch")
+        if st.button("Cluster it", type="primary", icon=":material/play_arrow:"):
+            st.switch_page(PAGES["Play"][0])

@@ -1,0 +1,66 @@
+"""Widgets that show a value and hand edits on, so that the data stays the only truth."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+Edit = Callable[..., None]
+
+_SCALINGS = {"standard": "Standardise", "range": "From 0 to 1", "none": "None"}
+_METRICS = {
+    "euclidean": "Euclidean",
+    "manhattan": "Manhattan",
+    "chebyshev": "Chebyshev",
+    "angular": "Angular",
+    "haversine": "On the globe",
+}
+
+
+def bound(name: str, value: object, edit: Edit) -> dict[str, Any]:
+    """Widget arguments that show `value`, and call ``edit(name=new_value)`` on a change."""
+    key = f"data-{name}"
+    st.session_state[key] = value
+
+    def changed() -> None:
+        new = st.session_state[key]
+        with st.spinner("Preparing the data", show_time=True):
+            edit(**{name: tuple(new) if isinstance(new, list) else new})
+
+    return {"key": key, "on_change": changed}
+
+
+def choice(
+    label: str, titles: Mapping[Any, str], name: str, value: object, edit: Edit, **more: Any
+) -> None:
+    """A drop-down of the keys of `titles`, one of which may be None."""
+    keys = list(titles)
+    # Streamlit takes a value of None for "nothing chosen", so the options are positions.
+    st.selectbox(
+        label,
+        range(len(keys)),
+        format_func=lambda position: titles[keys[position]],
+        **bound(name, keys.index(value), lambda **new: edit(**{name: keys[new[name]]})),
+        **more,
+    )
+
+
+def scaling_and_metric(scaling: str, metric: str, edit: Edit) -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        choice(
+            "Scaling",
+            _SCALINGS,
+            "scaling",
+            scaling,
+            edit,
+            disabled=metric == "haversine",
+            help="Without scaling, the feature with the largest numbers decides the distances.",
+        )
+        choice(
+            "Distance",
+            _METRICS,
+            "metric",
+            metric,
+            edit,
+            help="'On the globe' is haversine distance, from latitude and longitude in degrees.",
+        )
