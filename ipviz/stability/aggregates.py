@@ -1,9 +1,16 @@
 """The ways to measure a point's distance to a cluster."""
 
+from ipviz.stability.extreme_table import MaxTable, MinTable
 from ipviz.stability.mean_table import MeanTable
+from ipviz.stability.median_table import MedianTable
 from ipviz.stability.table import EnvyTable
 
-TABLES: dict[str, type[EnvyTable]] = {"mean": MeanTable}
+TABLES: dict[str, type[EnvyTable]] = {
+    "mean": MeanTable,
+    "median": MedianTable,
+    "max": MaxTable,
+    "min": MinTable,
+}
 AGGREGATES = tuple(TABLES)
 
 

@@ -1,0 +1,75 @@
+"""Every point's list of all points by distance, along which a median is a short walk away."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ipviz.arrays import Bools, Floats, Ints
+from ipviz.distances.compiling import kernel
+from ipviz.distances.space import Space, blocks
+
+Places = NDArray[np.uint16]
+
+
+class Cursors(NamedTuple):
+    """For one cluster, where each point's median lies in that point's list."""
+
+    places: Ints
+    # The cluster's weight up to and including that place.
+    reached: Floats
+    # The member at that place.
+    middles: Ints
+
+
+class Ranking(NamedTuple):
+    # lists[p, i] is the i-th nearest point to p, and places[q, p] is the place of q in that list.
+    lists: Places
+    places: Places
+
+    def advance(
+        self,
+        before: Cursors | None,
+        moved: Ints,
+        sign: int,
+        inside: Bools,
+        weights: Floats,
+        goals: Floats,
+    ) -> Cursors:
+        """The first places at which the cluster, now `inside`, reaches the weights `goals`."""
+        n = len(weights)
+        if before is None:
+            places, reached = np.full(n, -1), np.zeros(n)
+        else:
+            places, reached = before.places.copy(), before.reached.copy()
+            for point in moved:
+                reached += sign * weights[point] * (self.places[point] <= places)
+        cursors = Cursors(places, reached, np.empty(n, dtype=np.int64))
+        _walk(self.lists, weights * inside, goals, *cursors)
+        return cursors
+
+
+def rank(space: Space) -> Ranking:
+    lists, places = np.empty((2, space.n, space.n), dtype=np.uint16)
+    for block in blocks(np.arange(space.n), 4 * space.n):
+        lists[block] = order = space.between(block).argsort(axis=1)
+        inverse = np.empty(order.shape, dtype=np.uint16)
+        np.put_along_axis(inverse, order, np.arange(space.n, dtype=np.uint16)[None], axis=1)
+        places[:, block[0] : block[-1] + 1] = inverse.T
+    return Ranking(lists, places)
+
+
+@kernel()
+def _walk(
+    lists: Places, weights: Floats, goals: Floats, places: Ints, reached: Floats, middles: Ints
+) -> None:
+    n = len(weights)
+    for point in range(n):
+        place, weight, goal = places[point], reached[point], goals[point]
+        while weight < goal and place < n - 1:
+            place += 1
+            weight += weights[lists[point, place]]
+        while place > 0 and weight - weights[lists[point, place]] >= goal:
+            weight -= weights[lists[point, place]]
+            place -= 1
+        places[point], reached[point], middles[point] = place, weight, lists[point, place]
