@@ -1,14 +1,29 @@
 """Every algorithm. The app and the command line offer whatever is listed here."""
 
 from ipviz.algorithms.auto import AUTO
+from ipviz.algorithms.ball_carving import BALL_CARVING
 from ipviz.algorithms.entry import Algorithm
+from ipviz.algorithms.exhaustive import EXHAUSTIVE
+from ipviz.algorithms.line import LINE
 from ipviz.algorithms.local_search import LOCAL_SEARCH
+from ipviz.algorithms.max_search import MAX_LOCAL_SEARCH
+from ipviz.algorithms.median_search import MEDIAN_LOCAL_SEARCH, MEDIAN_MERGE_SPLIT
 from ipviz.algorithms.merge_split import MERGE_SPLIT
+from ipviz.algorithms.separated import SEPARATED
+from ipviz.algorithms.single_linkage import SINGLE_LINKAGE
 
 ALGORITHMS: tuple[Algorithm, ...] = (
     AUTO,
     LOCAL_SEARCH,
+    MEDIAN_LOCAL_SEARCH,
+    MAX_LOCAL_SEARCH,
     MERGE_SPLIT,
+    MEDIAN_MERGE_SPLIT,
+    SEPARATED,
+    BALL_CARVING,
+    LINE,
+    SINGLE_LINKAGE,
+    EXHAUSTIVE,
 )
 
 NAMES = tuple(dict.fromkeys(algorithm.name for algorithm in ALGORITHMS))

@@ -28,7 +28,7 @@ Weight = TypeVar("Weight", float, Floats)
 
 def half_of(weight: Weight) -> Weight:
     """The weight at or below the median, less a margin so that rounding does not break a tie."""
-    return weight / 2 - np.minimum(1e-12 * weight, 0.25)  # type: ignore[return-value]
+    return weight / 2 - np.minimum(1e-12 * weight, 0.25)
 
 
 class MedianTable(EnvyTable):

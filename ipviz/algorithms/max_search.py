@@ -1,0 +1,85 @@
+"""Local search for the max, which always ends with no envy.
+
+Its potential has a bit for each pair of points, longest pair first, that is set when the two share
+a cluster. A move clears an earlier bit than any that it sets. A step shows the front of that
+string: the longest distances inside clusters.
+"""
+
+import numpy as np
+
+from ipviz.algorithms.descent import SETTLED, Wish, descend, give_up
+from ipviz.algorithms.entry import Algorithm
+from ipviz.algorithms.problem import Outcome, Problem
+from ipviz.stability.extreme_table import MaxTable
+from ipviz.stability.potential import Potential
+from ipviz.stability.table import EnvyTable
+
+# How many distances the detail ``longest`` holds.
+SHOWN_DISTANCES = 5
+
+
+def search(problem: Problem) -> Outcome:
+    table = MaxTable(problem.space, problem.start_labels(), problem.k, problem.progress)
+    problem.trace.add(
+        "start",
+        table.potential(),
+        "The search starts from {start} of {n} points, with k = {k}.",
+        points=np.arange(problem.space.n),
+        targets=table.labels,
+        start=f"a {problem.init} clustering"
+        if isinstance(problem.init, str)
+        else "the given clustering",
+        n=len(problem.locations.of_row),
+        k=problem.k,
+        longest=table.longest(SHOWN_DISTANCES),
+    )
+    ending = descend(problem, table, grant=_move).ending
+    return Outcome(table=table) if ending == SETTLED else give_up(problem, table, ending)
+
+
+def _move(problem: Problem, table: EnvyTable, wish: Wish) -> bool:
+    assert isinstance(table, MaxTable)
+    points, partner = np.array([wish.point]), table.partners[wish.source, wish.point]
+    table.move(points, wish.target)
+    longest = table.longest(SHOWN_DISTANCES)
+    problem.trace.add(
+        "move",
+        Potential(max(longest, default=0.0)),
+        "{point} is {own} from {partner} in its own cluster {a}, but within {other} of all of "
+        "cluster {b}. It moves, which clears that edge's bit and sets only shorter ones.",
+        points=points,
+        targets=wish.target,
+        clusters=(wish.source, wish.target),
+        point=wish.point,
+        partner=partner,
+        own=wish.own,
+        other=wish.other,
+        violation=wish.violation,
+        longest=longest,
+    )
+    return True
+
+
+MAX_LOCAL_SEARCH = Algorithm(
+    name="local-search",
+    aggregates=("max",),
+    title="Local search",
+    summary="Moves the most envious point, which trades its longest edge for shorter ones.",
+    guarantee=(
+        "Every move lowers the list of distances inside clusters in dictionary order, so the "
+        "search ends with no envy, even at α = 1."
+    ),
+    pseudocode={
+        "start": "start from any k clusters",
+        "while": "while some p is over α times as far from the farthest",
+        "than": "    of its own cluster as from the farthest of C′:",
+        "move": "  move the most envious p to its C′",
+        "return": "return the clustering",
+    },
+    search=search,
+    default_alpha=lambda n: 1.0,
+    proven=True,
+    default_init="k-center",
+    potential_name="Longest distance in a cluster",
+    max_points=20_000,
+)
