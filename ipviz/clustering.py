@@ -13,6 +13,7 @@ from ipviz.algorithms.problem import Problem
 from ipviz.algorithms.recorder import Recorder
 from ipviz.algorithms.starts import STARTS
 from ipviz.algorithms.verdict import conclude
+from ipviz.arrays import Ints
 from ipviz.distances.locations import Locations, collapse
 from ipviz.distances.metrics import canonical_metric
 from ipviz.progress import Progress, silent
@@ -81,6 +82,7 @@ def cluster(
     data = validation.checked_data(X, metric)
     weights = validation.checked_weights(sample_weight, len(data))
 
+    start: str | Ints | None
     if init is None or isinstance(init, str):
         locations, names = collapse(data, weights, metric), None
         start = init or method.default_init
@@ -118,7 +120,8 @@ def _check_options(method: Algorithm, alpha: Any, init: Any) -> None:
             f"'{method.name}' takes no alpha: it reports the threshold that it reaches. Leave "
             "alpha out."
         )
-    if init is not None and method.default_init is None:
+    # `auto` can always repair, even where it needs no start of its own.
+    if init is not None and method.default_init is None and method.name != "auto":
         raise ValueError(f"'{method.name}' does not start from a clustering. Leave init out.")
     if isinstance(init, str) and init not in STARTS:
         raise ValueError(

@@ -1,117 +1,144 @@
-"""The default: a heuristic that aims for no envy and a low potential, and is checked afterwards."""
+"""The default: aims for no envy and a low potential. A heuristic, unless an exact method exists."""
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from ipviz.algorithms.descent import (
-    CYCLE,
-    SETTLED,
-    descend,
-    descend_and_verify,
-    give_up,
-)
+from ipviz.algorithms import sweeps
+from ipviz.algorithms.attempts import Attempt, Improver
+from ipviz.algorithms.descent import STEP_LIMIT, give_up
 from ipviz.algorithms.entry import Algorithm
-from ipviz.algorithms.merge_split import Reason, merge, split
+from ipviz.algorithms.exhaustive import best_clustering, can_try_all
+from ipviz.algorithms.line import line_labels
+from ipviz.algorithms.max_search import MAX_LOCAL_SEARCH
+from ipviz.algorithms.median_search import MEDIAN_LOCAL_SEARCH
 from ipviz.algorithms.problem import Outcome, Problem
-from ipviz.algorithms.regroup import Regrouper
+from ipviz.algorithms.single_linkage import SINGLE_LINKAGE
 from ipviz.algorithms.starts import STARTS
-from ipviz.stability.mean_table import MeanTable
+from ipviz.arrays import Ints
+from ipviz.stability.audit import needs_sampling
+from ipviz.stability.envy import threshold
 
-NUDGES = 40
-PATIENCE = 4
-RESTARTS = ("k-means", "k-center", "k-means", "random")
+_NUDGES = 30
+# A repair has no other start to turn to.
+_NUDGES_IN_REPAIR = 300
+_RESTARTS = ("k-means", "k-center", "k-means", "random") * 3
+# A stable clustering whose potential is more than this many times the start's has cost too much,
+# and a few of the restarts look for a better one.
+_FAIR_PRICE = 1.05
+_RESTARTS_FOR_PRICE = 4
 
 
-def search(problem: Problem) -> Outcome:
-    table = problem.start_table()
-    descent = descend(problem, table)
-    repair = not isinstance(problem.init, str)
-    if not repair and isinstance(table, MeanTable):
-        table, descent = regroup(problem, table, descent)
-    table, descent = escape(problem, table, descent)
-    for start in () if repair else RESTARTS:
-        if descent.ending != CYCLE:
-            break
-        mark = len(problem.trace)
-        fresh = problem.table_for(STARTS[start](problem.space, problem.k, problem.rng))
-        problem.trace.add(
-            "restart",
-            fresh.potential(),
-            "Restart",
-            points=np.arange(problem.space.n),
-            targets=fresh.labels,
-        )
-        again = descend(problem, fresh)
-        fresh, again = regroup(problem, fresh, again)
-        fresh, again = escape(problem, fresh, again)
-        if again.ending == SETTLED:
-            table, descent = fresh, again
+class _Search:
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._improver = problem, Improver(problem)
+        self._ending = "not-found"
+
+    def run(self) -> Outcome:
+        problem, improver = self._problem, self._improver
+        table = problem.start_table()
+        if isinstance(problem.init, str):
+            fair_potential = table.potential().value * _FAIR_PRICE
+            nudges = 0 if can_try_all(problem.space.n, problem.k) else _NUDGES
+            best = self._try_other_starts(improver.improve(table, nudges), fair_potential)
         else:
-            problem.trace.truncate(mark)
-    if descent.ending == SETTLED:
-        descent = descend_and_verify(problem, table)
-    if descent.ending == SETTLED:
-        return Outcome(table=table)
-    return give_up(problem, table, descent.ending)
+            best = improver.escape(improver.descend(table), _NUDGES_IN_REPAIR)
+            if not best.settled:
+                self._best_possible()
+        while best.settled and best.table.drifted:
+            best.table.recompute(problem.progress)
+            best = improver.escape(improver.descend(best.table), _NUDGES)
+        if best.settled:
+            return Outcome(table=best.table)
+        return give_up(problem, best.table, STEP_LIMIT if problem.trace.room == 0 else self._ending)
 
+    def _try_other_starts(self, first: Attempt, fair_potential: float) -> Attempt:
+        problem, best = self._problem, first
+        if problem.aggregate == "mean" and problem.space.one_dimensional:
+            labels = line_labels(problem.space, problem.k, problem.progress)
+            best = self._restart(first, best, labels, "the exact method for points on a line")
+        elif not best.settled and (optimum := self._best_possible()) is not None:
+            return self._restart(first, best, optimum, "the best of all clusterings")
+        for tried, start in enumerate(_RESTARTS):
+            too_dear = problem.aggregate == "mean" and best.potential > fair_potential
+            if best.settled and not (too_dear and tried < _RESTARTS_FOR_PRICE):
+                break
+            if not self._improver.can_afford(necessary=not best.settled):
+                break
+            labels = STARTS[start](problem.space, problem.k, problem.rng)
+            best = self._restart(first, best, labels, f"a new {start} clustering")
+        return best
 
-def regroup(problem, table, descent):
-    regrouper = Regrouper()
-    failures = 0
-    proposals = regrouper.proposals(table)
-    while failures < PATIENCE and problem.trace.room >= 2 and (proposal := next(proposals, None)):
-        mark, trial = len(problem.trace), table.copy()
-        merge(
-            problem,
-            trial,
-            proposal.kept,
-            proposal.absorbed,
-            Reason("Clusters {a} and {b} are the cheapest to merge: it costs {change}.", {}),
+    def _best_possible(self) -> Ints | None:
+        """For a tiny input, the optimum, which also tells whether envy can be avoided at all."""
+        problem = self._problem
+        if problem.trace.room == 0 or not can_try_all(problem.space.n, problem.k):
+            return None
+        labels, worst = best_clustering(
+            problem.space, problem.k, problem.aggregate, problem.alpha, problem.progress
         )
-        split(
-            problem,
-            trial,
-            proposal.absorbed,
-            proposal.leaving,
-            Reason(
-                "Cluster {a} splits, and its far end becomes cluster {b}. The potential falls by {change}.",
-                {},
-            ),
-        )
-        again = descend(problem, trial)
-        if trial.potential().value < table.potential().value * (1 - 1e-6) and (
-            again.ending == SETTLED or descent.ending == CYCLE
-        ):
-            table, descent, failures = trial, again, 0
-            proposals = regrouper.proposals(table)
-        else:
-            problem.trace.truncate(mark)
-            failures += 1
-    return table, descent
+        if worst > threshold(problem.alpha):
+            self._ending = "impossible"
+        return labels
+
+    def _restart(self, first: Attempt, best: Attempt, labels: Ints, source: str) -> Attempt:
+        """Try another start. The trace shows the first attempt, and then only the best one."""
+        problem, trace = self._problem, self._problem.trace
+        way_to_best = trace.cut(first.steps)
+        if trace.room > 0:
+            table = problem.table_for(_renumbered(labels, first.table.labels, problem.k))
+            changed = np.flatnonzero(table.labels != first.table.labels)
+            why = "No point is envious, but a lower potential is to be had"
+            trace.add(
+                "restart",
+                table.potential(),
+                f"{why if first.settled else 'Some points cannot settle'}: go on from {source}.",
+                points=changed,
+                targets=table.labels[changed],
+                worst=first.table.envy().violation.max(),
+            )
+            if self._ending == "impossible":
+                envy = table.envy().violation
+                attempt = Attempt(table, changed, float(envy.max()), len(trace))
+            else:
+                attempt = self._improver.improve(table, _NUDGES)
+            if attempt.beats(best):
+                return attempt
+            trace.cut(first.steps)
+        trace.extend(way_to_best)
+        return best
 
 
-def escape(problem, table, descent):
-    rng = problem.rng
-    for attempt in range(NUDGES):
-        if descent.ending != CYCLE or problem.trace.room < 1:
-            break
-        point = rng.choice(descent.cycling)
-        size = rng.integers(2, 4 + attempt)
-        near = np.argsort(problem.space.row(point))[:size]
-        target = int(rng.choice([table.labels[point], table.envy().envied[point]]))
-        near = near[table.labels[near] != target]
-        left = np.bincount(table.labels, minlength=table.k) - np.bincount(
-            table.labels[near], minlength=table.k
-        )
-        near = near[left[table.labels[near]] > 0]
-        if len(near) == 0:
-            continue
-        table.move(near, target)
-        problem.trace.add("nudge", table.potential(), "Nudge", points=near, targets=target)
-        descent = descend(problem, table)
-    return table, descent
+def _renumbered(labels: Ints, previous: Ints, k: int) -> Ints:
+    """The same clustering, numbered so that as many points as possible keep their colour."""
+    from scipy.optimize import linear_sum_assignment  # Slow to import, and seldom needed.
 
+    overlap = np.bincount(labels * k + previous, minlength=k * k).reshape(k, k)
+    return linear_sum_assignment(overlap, maximize=True)[1][labels]
+
+
+def _search(problem: Problem) -> Outcome:
+    if needs_sampling(problem.locations, problem.aggregate):
+        return sweeps.search(problem)
+    if problem.aggregate == "max":
+        return replace(MAX_LOCAL_SEARCH.search(problem), method=MAX_LOCAL_SEARCH)
+    if problem.aggregate == "min" and problem.init is None:
+        return replace(SINGLE_LINKAGE.search(problem), method=SINGLE_LINKAGE)
+    return _Search(problem).run()
+
+
+_PSEUDOCODE = {
+    "start": "start from k-means, or the chosen clustering",
+    "move": "while a point is envious: move the most envious",
+    "merge": "merge two clusters that are cheap to join,",
+    "split": "  split a rewarding one; keep if the potential falls",
+    "nudge": "on a cycle: nudge the points around it",
+    "restart": "if need be, try other starts",
+    "return": "return the best clustering, checked",
+}
+_WITHOUT_REGROUPING = {k: line for k, line in _PSEUDOCODE.items() if k not in ("merge", "split")}
 
 AUTO = Algorithm(
     name="auto",
@@ -119,17 +146,34 @@ AUTO = Algorithm(
     title="Auto",
     summary="Aims for no envy at all, while keeping the potential low.",
     guarantee="A heuristic: nothing is promised in advance, and the result is checked.",
-    pseudocode={
-        "start": "start from k-means, or the chosen clustering",
-        "move": "while a point is envious: move the most envious",
-        "merge": "merge the two clusters that are cheapest to join,",
-        "split": "  split the most rewarding; keep if the potential fell",
-        "nudge": "on a cycle: nudge the points around it,",
-        "restart": "  and if that fails, try another start",
-        "return": "return the best clustering, checked",
-    },
-    search=search,
+    pseudocode=_PSEUDOCODE,
+    search=_search,
     default_alpha=lambda n: 1.0,
     proven=False,
     default_init="k-means",
+)
+AUTO_MEDIAN = replace(
+    AUTO,
+    aggregates=("median",),
+    summary="Aims for no envy at all, and reports how near it came.",
+    pseudocode=_WITHOUT_REGROUPING,
+    potential_name=MEDIAN_LOCAL_SEARCH.potential_name,
+    max_points=MEDIAN_LOCAL_SEARCH.max_points,
+)
+AUTO_MAX = replace(
+    MAX_LOCAL_SEARCH,
+    name="auto",
+    title="Auto",
+    summary="Local search, which is exact for the max.",
+    search=_search,
+    default_init="k-means",
+)
+AUTO_MIN = replace(
+    AUTO,
+    aggregates=("min",),
+    summary="Single linkage, which is exact for the min. From a given clustering, local moves.",
+    guarantee=SINGLE_LINKAGE.guarantee,
+    pseudocode=_WITHOUT_REGROUPING,
+    default_init=None,
+    max_points=SINGLE_LINKAGE.max_points,
 )

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ipviz import wording
+from ipviz.algorithms.cycles import CycleWatch, return_to_best
 from ipviz.algorithms.problem import Outcome, Problem
 from ipviz.algorithms.recorder import MOVE_SENTENCE, NOBODY, Moves
 from ipviz.arrays import Ints
 from ipviz.stability.envy import threshold
 from ipviz.stability.mean_table import MeanTable
 from ipviz.stability.table import EnvyTable
-from ipviz.trace import replay
 
 SETTLED, CYCLE, STEP_LIMIT = "settled", "cycle", "step-limit"
 
@@ -36,8 +36,8 @@ Grant = Callable[[Problem, EnvyTable, Wish], bool]
 
 class Descent(NamedTuple):
     ending: str
-    # After a cycle, the points that go round in it.
-    cycling: Ints = NOBODY
+    # Unless settled: the points that go round in the cycle, or the one that would move next.
+    restless: Ints = NOBODY
 
 
 def most_envious(table: EnvyTable, alpha: float) -> Wish | None:
@@ -79,105 +79,52 @@ def descend(
     trace = problem.trace
     last = len(trace) + (trace.room if most_steps is None else min(trace.room, most_steps))
     compiled = grant is move and isinstance(table, MeanTable) and table.space.compiled
-    watch = _CycleWatch()
+    watch = CycleWatch()
     batch = 16
     while True:
         before, room = len(trace), last - len(trace)
         if compiled and room > 0:
             assert isinstance(table, MeanTable)
             moves, settled = _compiled_moves(table, problem.alpha, min(batch, room))
-            trace.add_moves(moves)
+            trace.extend([moves])
             if settled:
                 return Descent(SETTLED)
             routes = moves.routes.tolist()
             batch = min(2 * batch, 256)
         elif (wish := most_envious(table, problem.alpha)) is None:
             return Descent(SETTLED)
-        elif room <= 0:
-            return Descent(STEP_LIMIT)
-        elif grant(problem, table, wish):
+        elif room > 0 and grant(problem, table, wish):
             routes = [list(wish[:3])]
         elif len(trace) == before:
-            return Descent(STEP_LIMIT)
+            return Descent(STEP_LIMIT, np.array([wish.point]))
         else:
             # Merges and splits are made only where they lower the potential; count afresh.
-            watch, routes = _CycleWatch(), []
+            watch, routes = CycleWatch(), []
         for index, route in enumerate(routes, 1):
             if (cycling := watch.after(*route)) is not None:
                 if extra := routes[index:]:
                     _undo(table, extra)
-                    trace.truncate(len(trace) - len(extra))
+                    trace.cut(len(trace) - len(extra))
                 return Descent(CYCLE, cycling)
         if before // 16 != len(trace) // 16:
             problem.progress(f"Moving envious points: {wording.count(len(trace), 'step')}", None)
 
 
-def descend_and_verify(problem: Problem, table: EnvyTable, *, grant: Grant = move) -> Descent:
-    """As `descend`, but settled means settled by distances measured afresh."""
-    while (descent := descend(problem, table, grant=grant)).ending == SETTLED and table.drifted:
-        table.recompute(problem.progress)
-    return descent
-
-
 def search_locally(problem: Problem, grant: Grant = move) -> Outcome:
     """A whole run: start, descend, and fall back on the best clustering seen."""
     table = problem.start_table()
-    ending = descend_and_verify(problem, table, grant=grant).ending
-    if ending == SETTLED:
-        return Outcome(table=table)
+    while (ending := descend(problem, table, grant=grant).ending) == SETTLED:
+        if not table.drifted:
+            return Outcome(table=table)
+        table.recompute(problem.progress)
     return give_up(problem, table, ending)
 
 
 def give_up(problem: Problem, table: EnvyTable, ending: str) -> Outcome:
-    """End an unsettled search on the clustering with the lowest worst violation in its trace."""
-    trace, steps = problem.trace, problem.trace.steps()
-    # A step's figure is the worst violation of the clustering before it.
-    worst = [step.details.get("worst", step.details.get("violation", np.inf)) for step in steps[1:]]
-    worst.append(float(table.envy().violation.max()))
-    best = int(np.argmin(worst))
-    if worst[-1] <= threshold(worst[best]):
-        return Outcome(ending=ending, table=table)
-
-    def labels_after(count: int) -> Ints:
-        return replay(steps[:count])[problem.locations.first_row]
-
-    if trace.room == 0:
-        # The way back is a step too, and a merge cannot stand without its split.
-        trace.truncate(len(steps) - (2 if steps[-1].kind == "split" else 1))
-    labels = labels_after(best + 1)
-    changed = np.flatnonzero(labels != labels_after(len(trace)))
-    table = problem.table_for(labels)
-    if len(changed):
-        why = "goes round in circles" if ending == CYCLE else "has to stop"
-        trace.add(
-            "rewind",
-            table.potential(),
-            f"The search {why}, so it returns to its best clustering: step {{step}}, with a worst "
-            "violation of {violation}.",
-            line="return",
-            points=changed,
-            targets=labels[changed],
-            step=best,
-            violation=worst[best],
-        )
+    """End an unsettled search on the best clustering in its trace."""
+    worst = float(table.envy().violation.max())
+    return_to_best(problem, worst, cycled=ending == CYCLE)
     return Outcome(ending=ending, table=table)
-
-
-class _CycleWatch:
-    """Recognises a clustering seen before, by a hash that each move updates."""
-
-    def __init__(self) -> None:
-        self._state = 0
-        self._seen_after = {0: 0}
-        self._moved: list[int] = []
-
-    def after(self, point: int, source: int, target: int) -> Ints | None:
-        """The points of the cycle that this move closes, if it closes one."""
-        # Python's tuple hash is too nearly linear on its own, so its square is taken.
-        self._state += hash((point, target)) ** 2 - hash((point, source)) ** 2
-        self._moved.append(point)
-        first = self._seen_after.setdefault(self._state, len(self._moved))
-        return np.unique(self._moved[first:]) if first < len(self._moved) else None
 
 
 def _undo(table: EnvyTable, routes: list[list[int]]) -> None:

@@ -29,6 +29,10 @@ class Moves(NamedTuple):
     figures: Floats
 
 
+def _length(event: Step | Moves) -> int:
+    return 1 if isinstance(event, Step) else len(event.routes)
+
+
 class Recorder:
     def __init__(self, locations: Locations, max_steps: int) -> None:
         self._locations = locations
@@ -49,6 +53,7 @@ class Recorder:
         kind: str,
         potential: Potential,
         sentence: str,
+        /,
         *,
         line: str | None = None,
         points: Ints = NOBODY,
@@ -80,21 +85,23 @@ class Recorder:
             line or kind,
             sentence,
         )
-        self._events.append(step)
-        self._count += 1
+        self.extend([step])
 
-    def add_moves(self, moves: Moves) -> None:
-        if len(moves.routes):
-            self._events.append(moves)
-            self._count += len(moves.routes)
+    def extend(self, events: list[Step | Moves]) -> None:
+        self._events += events
+        self._count += sum(map(_length, events))
 
-    def truncate(self, count: int) -> None:
-        """Forget all but the first `count` steps."""
+    def cut(self, count: int) -> list[Step | Moves]:
+        """Remove and return all but the first `count` steps."""
+        removed: list[Step | Moves] = []
         while self._count > count:
             event = self._events.pop()
-            self._count -= 1 if isinstance(event, Step) else len(event.routes)
+            self._count -= _length(event)
             if isinstance(event, Moves) and (kept := count - self._count) > 0:
-                self.add_moves(Moves(event.routes[:kept], event.figures[:kept]))
+                self.extend([Moves(event.routes[:kept], event.figures[:kept])])
+                event = Moves(event.routes[kept:], event.figures[kept:])
+            removed.append(event)
+        return removed[::-1]
 
     def steps(self) -> list[Step]:
         return [

@@ -1,9 +1,10 @@
 """Every algorithm. The app and the command line offer whatever is listed here."""
 
-from ipviz.algorithms.auto import AUTO
+from ipviz.algorithms.auto import AUTO, AUTO_MAX, AUTO_MEDIAN, AUTO_MIN
 from ipviz.algorithms.ball_carving import BALL_CARVING
 from ipviz.algorithms.entry import Algorithm
 from ipviz.algorithms.exhaustive import EXHAUSTIVE
+from ipviz.algorithms.fast import FAST
 from ipviz.algorithms.line import LINE
 from ipviz.algorithms.local_search import LOCAL_SEARCH
 from ipviz.algorithms.max_search import MAX_LOCAL_SEARCH
@@ -14,11 +15,15 @@ from ipviz.algorithms.single_linkage import SINGLE_LINKAGE
 
 ALGORITHMS: tuple[Algorithm, ...] = (
     AUTO,
+    AUTO_MEDIAN,
+    AUTO_MAX,
+    AUTO_MIN,
     LOCAL_SEARCH,
     MEDIAN_LOCAL_SEARCH,
     MAX_LOCAL_SEARCH,
     MERGE_SPLIT,
     MEDIAN_MERGE_SPLIT,
+    FAST,
     SEPARATED,
     BALL_CARVING,
     LINE,

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ipviz.arrays import Floats, Ints
+from ipviz.algorithms.merge_split import Reason, merge, split
+from ipviz.algorithms.problem import Problem
+from ipviz.arrays import Floats, Ints, total_by
 from ipviz.distances.space import Space
 from ipviz.stability.mean_table import MeanTable, mean_distances
 from ipviz.stability.potential import cluster_potentials
@@ -36,8 +37,10 @@ class Regrouper:
         self._splits: dict[int, Split | None] = {}
         self._tried: set[tuple[int, ...]] = set()
 
-    def proposals(self, table: MeanTable) -> Iterator[Regrouping]:
-        """The untried pairs of a cheap merge and a rewarding split, most promising first."""
+    def propose(self, table: MeanTable) -> Regrouping | None:
+        """The most promising pair of a cheap merge and a rewarding split that is yet untried."""
+        if table.k < 3:
+            return None
         clusters = [table.members(cluster) for cluster in range(table.k)]
         keys = [hash(members.tobytes()) for members in clusters]
         for cluster, key in enumerate(keys):
@@ -59,10 +62,22 @@ class Regrouper:
             if parent not in (a, b)
         ]
         for change, a, b, parent, found in sorted(options, key=lambda option: option[0]):
-            if (key := (keys[a], keys[b], keys[parent])) not in self._tried:
-                self._tried.add(key)
+            if (trial := (keys[a], keys[b], keys[parent])) not in self._tried:
+                self._tried.add(trial)
                 kept, absorbed = (a, b) if table.sizes[a] >= table.sizes[b] else (b, a)
-                yield Regrouping(kept, absorbed, found.leaving, change)
+                return Regrouping(kept, absorbed, found.leaving, change)
+        return None
+
+
+def apply_regrouping(problem: Problem, table: MeanTable, regrouping: Regrouping) -> None:
+    merging = "Clusters {a} and {b} are cheap to merge: it raises the potential by {change}."
+    splitting = (
+        "Cluster {a} is worth splitting: its far end becomes cluster {b}, and the potential falls "
+        "by {change}."
+    )
+    worst = table.envy().violation.max()
+    merge(problem, table, regrouping.kept, regrouping.absorbed, Reason(merging, {"worst": worst}))
+    split(problem, table, regrouping.absorbed, regrouping.leaving, Reason(splitting, {}))
 
 
 def _merge_costs(table: MeanTable) -> Floats:
@@ -90,8 +105,8 @@ def _two_way_split(space: Space, members: Ints, own_sums: Floats) -> Split | Non
         leaving = members[side == 1]
         to_leaving = space.sums_to(leaving, members)
         sums = np.array([own_sums - to_leaving, to_leaving])
-        sizes = np.bincount(side, weights).astype(np.float64)
-        pair_sums = np.bincount(side, weights * sums[side, np.arange(len(side))]).astype(np.float64)
+        sizes = total_by(side, weights, 2)
+        pair_sums = total_by(side, weights * sums[side, np.arange(len(side))], 2)
         gain = float(whole - cluster_potentials(pair_sums, sizes).sum())
         if best is not None and gain <= best.gain:
             break

@@ -43,7 +43,7 @@ def conclude(problem: Problem, asked: Algorithm, outcome: Outcome, names: NDArra
         table = outcome.table
         if table is None or table.drifted or (table.labels != labels).any():
             table = problem.table_for(labels)
-        if method.default_alpha is None and asked.default_alpha is None and outcome.alpha is None:
+        if asked.default_alpha is None and outcome.alpha is None:
             alpha = max(1.0, float(table.envy().violation.max()))
         audit = audit_table(locations, table, names, alpha)
         stable = audit.n_envious == 0

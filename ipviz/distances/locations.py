@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ipviz.arrays import Bools, Floats, Ints
+from ipviz.arrays import Bools, Floats, Ints, total_by
 from ipviz.distances import metrics
 from ipviz.distances.space import Space, blocks, make_space
 
@@ -64,7 +64,7 @@ def collapse(X: Floats, weights: Floats, metric: str, labels: Ints | None = None
 
     if len(first_row) < len(data):
         data = data[np.ix_(first_row, first_row) if metric == "precomputed" else first_row]
-    space = make_space(data, np.bincount(of_row, weights), metric)
+    space = make_space(data, total_by(of_row, weights, len(first_row)), metric)
     return Locations(space, of_row, first_row, weightless, n_distinct)
 
 

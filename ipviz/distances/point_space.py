@@ -83,9 +83,10 @@ class PointSpace(Space):
         def measure(start: int) -> tuple[Ints, Floats, Floats]:
             clusters, firsts = np.unique(sorted_labels[start : start + TILE], return_index=True)
             tile, cuts = tiles[start // TILE], np.append(firsts, TILE)
-            return clusters, *kernels.sums_with_earlier_points(
+            to_clusters, to_pieces = kernels.sums_with_earlier_points(
                 points, weights, sorted_labels, tile, start, cuts, self._formula
             )
+            return clusters, to_clusters, to_pieces
 
         sums = np.zeros((k, len(points)))
         starts = range(0, len(points), TILE)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ipviz.arrays import Floats, Ints
+from ipviz.arrays import Floats, Ints, total_by
 from ipviz.distances import metrics
 from ipviz.distances.space import Space, blocks
 from ipviz.progress import Progress
@@ -34,7 +34,7 @@ def violation_bounds(space: Space, labels: Ints, k: int, progress: Progress) -> 
 def exact_envy(space: Space, labels: Ints, k: int, points: Ints) -> Envy:
     """The envy of a few points, at n distances each."""
     sums = np.array([space.sums_to(np.flatnonzero(labels == c), points) for c in range(k)])
-    sizes = np.bincount(labels, space.weights, k).astype(np.float64)
+    sizes = total_by(labels, space.weights, k)
     return envy_from(mean_distances(sums, sizes, labels[points]), labels[points])
 
 

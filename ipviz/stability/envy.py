@@ -8,7 +8,7 @@ from ipviz.arrays import Bools, Floats, Ints
 
 
 def threshold(alpha: float) -> float:
-    """The violation above which a point is envious. The margin keeps rounding from breaking ties."""
+    """The violation above which a point is envious. The margin keeps a tie from rounding up."""
     return alpha * (1 + 1e-9)
 
 

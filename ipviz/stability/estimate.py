@@ -8,6 +8,7 @@ from ipviz.arrays import Floats, Ints
 from ipviz.distances.space import Space
 from ipviz.progress import Progress
 from ipviz.stability.envy import Envy, violations
+from ipviz.stability.potential import cluster_potentials
 from ipviz.stability.sampling import ClusterSampler
 
 # Every point gets the first number of samples in each set; those in doubt get the next.
@@ -16,7 +17,6 @@ _SAMPLES = (64, 1024, 16384)
 _DOUBT = 3.0
 # The most distances to spend on one refinement, for each point of the data and each cluster.
 _REFINEMENT_BUDGET = 512
-_POTENTIAL_PAIRS = 40_000
 
 
 class EstimatedEnvy(NamedTuple):
@@ -36,7 +36,9 @@ class Estimator:
         ]
 
     def potential(self) -> float:
-        return sum(sampler.potential(_POTENTIAL_PAIRS, self._rng) for sampler in self._samplers)
+        pair_sums = [sampler.pair_sum(self._rng) for sampler in self._samplers]
+        sizes = [sampler.size for sampler in self._samplers]
+        return float(cluster_potentials(np.array(pair_sums), np.array(sizes)).sum())
 
     def envy(self, alpha: float, progress: Progress, points: Ints | None = None) -> EstimatedEnvy:
         """The envy of `points` (default: all), with more samples for those close to `alpha`."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ipviz.arrays import Floats, Ints
+from ipviz.arrays import Floats, Ints, total_by
 from ipviz.progress import Progress, silent
 from ipviz.stability.potential import Potential, cluster_potentials
 from ipviz.stability.table import EnvyTable
@@ -53,7 +53,7 @@ class MeanTable(EnvyTable):
         np.maximum(self.peaks, self.pair_sums, out=self.peaks)
         spoiled = np.flatnonzero(self.pair_sums < CANCELLATION * self.peaks)
         if len(spoiled):
-            for cluster in spoiled:
+            for cluster in spoiled.tolist():
                 self.sums[cluster] = self._sums_to(self.members(cluster))
             self._total_up()
             self.peaks[spoiled] = self.pair_sums[spoiled]
@@ -76,8 +76,8 @@ class MeanTable(EnvyTable):
     def _total_up(self) -> None:
         weights = self.space.weights
         own_sums = self.sums[self.labels, np.arange(self.space.n)]
-        self.sizes = np.bincount(self.labels, weights, self.k).astype(np.float64, copy=False)
-        self.pair_sums = np.bincount(self.labels, weights * own_sums, self.k).astype(np.float64)
+        self.sizes = total_by(self.labels, weights, self.k)
+        self.pair_sums = total_by(self.labels, weights * own_sums, self.k)
 
 
 def mean_distances(sums: Floats, sizes: Floats, labels: Ints) -> Floats:

@@ -16,10 +16,10 @@ class Potential(NamedTuple):
     estimated: bool = False
 
 
-def cluster_potentials(pair_sums: Floats, sizes: Floats) -> Floats:
+def cluster_potentials(pair_sums: Floats | float, sizes: Floats | float) -> Floats:
     """The potential of each cluster, from its weight and its sum over ordered pairs."""
-    sizes = np.maximum(sizes, 1)
-    return np.log2(sizes) / sizes * pair_sums
+    at_least_one = np.maximum(sizes, 1)
+    return np.log2(at_least_one) / at_least_one * pair_sums
 
 
 def potential_of(space: Space, members: Ints) -> float:

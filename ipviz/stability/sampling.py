@@ -1,16 +1,18 @@
 """Mean distances by importance sampling: the paper's CalcCentralPoint and CalcAverage."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ipviz.arrays import Floats, Ints
 from ipviz.distances.space import Space
-from ipviz.stability.potential import cluster_potentials
 
 # Each candidate is central enough with probability 1/2 or more.
 _CENTRE_CANDIDATES = 10
+_FIRST_SAMPLES = 128
+_STANDARD_ERRORS = 4.5
+# Enough to estimate a potential to about 0.2%, which is finer than any decision that rests on it.
+_PAIRS = 40_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +70,8 @@ class ClusterSampler:
         if mean_radius == 0:
             return target_radii.copy(), np.zeros_like(target_radii)
         means, variances = np.zeros((2, len(target_radii)))
-        for drawn, odds in zip(self.draw(samples, rng), (mean_radius, target_radii), strict=True):
+        coin = np.asarray(mean_radius), target_radii
+        for drawn, odds in zip(self.draw(samples, rng), coin, strict=True):
             share, square = (
                 self.space.detour_moments(
                     self.members[drawn], self.radii[drawn], targets, target_radii
@@ -79,22 +82,39 @@ class ClusterSampler:
             variances += odds**2 * np.maximum(square - share**2, 0) / (samples - 1)
         return means, np.sqrt(variances)
 
-    def potential(self, pairs: int, rng: np.random.Generator) -> float:
-        """An unbiased estimate of the cluster's potential; exact if it has at most `pairs` pairs.
+    def averages_within(self, tolerance: float, rng: np.random.Generator) -> tuple[Floats, bool]:
+        """Every point's mean distance to the cluster, and whether all of them are exact.
+
+        The paper's worst-case sample count exceeds any real cluster. Instead, a point gets more
+        samples until the relative `tolerance` is several of its standard errors.
+        """
+        samples = _FIRST_SAMPLES
+        means, errors = self.averages(None, samples, rng)
+        exact = not errors.any()
+        while len(loose := np.flatnonzero(_STANDARD_ERRORS * errors > tolerance * means)):
+            samples *= 2
+            finer_means, finer_errors = self.averages(loose, samples // 2, rng)
+            # The new samples are as many as all the earlier ones; an exact mean replaces both.
+            share = np.where(finer_errors > 0, 0.5, 1)
+            means[loose] += share * (finer_means - means[loose])
+            errors[loose] = np.hypot((1 - share) * errors[loose], share * finer_errors)
+        return means, exact
+
+    def pair_sum(self, rng: np.random.Generator) -> float:
+        """An unbiased estimate of the sum over ordered pairs; exact for a small cluster.
 
         A pair is drawn in proportion to its detour through the centre, and detours sum to
         2 |C|^2 times the mean radius.
         """
-        size, mean_radius = self.size, self.mean_radius
-        if len(self.members) <= math.isqrt(pairs) or mean_radius == 0:
-            sums = self.space.sums_to(self.members, self.members) if mean_radius else self.radii
-            pair_sum = (self.space.weights[self.members] * sums).sum()
-        else:
-            far, anywhere = self.draw(pairs, rng)
-            distances = self.space.paired(self.members[far], self.members[anywhere])
-            shares = distances / (self.radii[far] + self.radii[anywhere])
-            pair_sum = 2 * size**2 * mean_radius * shares.mean()
-        return float(cluster_potentials(pair_sum, np.asarray(size)))
+        if (mean_radius := self.mean_radius) == 0:
+            return 0.0
+        if len(self.members) ** 2 <= _PAIRS:
+            sums = self.space.sums_to(self.members, self.members)
+            return float((self.space.weights[self.members] * sums).sum())
+        far, anywhere = self.draw(_PAIRS, rng)
+        distances = self.space.paired(self.members[far], self.members[anywhere])
+        shares = distances / (self.radii[far] + self.radii[anywhere])
+        return float(2 * self.size**2 * mean_radius * shares.mean())
 
 
 def draw_by_odds(odds: Floats, count: int, rng: np.random.Generator) -> Ints:

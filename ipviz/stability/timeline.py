@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipviz.arrays import Floats, Ints
+from ipviz.arrays import Floats, Ints, total_by
 from ipviz.progress import Progress, silent
 from ipviz.stability.aggregates import TABLES
 from ipviz.stability.audit import needs_sampling
@@ -47,7 +47,7 @@ def envy_timeline(
         shown = np.arange(len(rows))
     else:
         states = _replay(run, progress)
-        rows_each = np.bincount(locations.of_row, ~locations.weightless)
+        rows_each = total_by(locations.of_row, 1.0 - locations.weightless, locations.space.n)
 
     worst, counts, points, envied = [], [], [], []
     before = np.full(len(rows), CONTENT)
@@ -98,7 +98,7 @@ def _replay_for(run: Run, watched: Ints, progress: Progress) -> Iterator[Envy]:
     for cluster in range(k):
         progress("Measuring the points that are shown", cluster / k)
         sums[cluster] = space.sums_to(np.flatnonzero(labels == cluster), watched)
-    sizes = np.bincount(labels, space.weights, k).astype(np.float64)
+    sizes = total_by(labels, space.weights, k)
     for step in run.steps:
         points, targets = _changes(run, step)
         routes = labels[points] * k + targets
