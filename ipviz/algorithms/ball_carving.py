@@ -50,11 +50,16 @@ def search(problem: Problem) -> Outcome:
                 "carve",
                 table.potential().value,
                 "{point} is a pivot, with a weight of {crowd} within r. Its piece of {size} points "
-                "goes to the nearest centre, of cluster {a}; {moved} of them were elsewhere.",
+                "goes to the nearest centre, that of cluster {a}, which moves {moved} of them.",
                 moving,
                 target,
                 (target,),
-                {"point": pivot, "crowd": crowd, "size": len(points), "moved": len(moving)},
+                {
+                    "point": pivot,
+                    "crowd": crowd,
+                    "size": len(points),
+                    "moved": len(moving) or "none",
+                },
                 line="join",
             )
         )

@@ -38,7 +38,7 @@ class _Scores(NamedTuple):
 
 
 def count_clusterings(n: int, k: int) -> int:
-    """The number of ways to divide n points into k clusters, none of them empty."""
+    """The number of ways to divide n points into k clusters, none empty. Slow for large n."""
     return sum((-1) ** (k - j) * math.comb(k, j) * j**n for j in range(k + 1)) // math.factorial(k)
 
 

@@ -45,8 +45,8 @@ def _move(problem: Problem, table: EnvyTable, wish: Wish) -> bool:
     problem.trace.add(
         "move",
         Potential(max(longest, default=0.0)),
-        "{point} is {own} from {partner} in its own cluster {a}, but within {other} of all of "
-        "cluster {b}. It moves, which clears that edge's bit and sets only shorter ones.",
+        "{point} is {own} from {partner} in its own cluster {a}, {violation} times its longest "
+        "distance to cluster {b}. Moving there clears that edge's bit, and sets only shorter ones.",
         points=points,
         targets=wish.target,
         clusters=(wish.source, wish.target),

@@ -39,12 +39,12 @@ class Ranking(NamedTuple):
         """The first places at which the cluster, now `inside`, reaches the weights `goals`."""
         n = len(weights)
         if before is None:
-            places, reached = np.full(n, -1), np.zeros(n)
+            cursors = Cursors(np.full(n, -1), np.zeros(n), np.zeros(n, dtype=np.int64))
         else:
-            places, reached = before.places.copy(), before.reached.copy()
+            reached = before.reached.copy()
             for point in moved:
-                reached += sign * weights[point] * (self.places[point] <= places)
-        cursors = Cursors(places, reached, np.empty(n, dtype=np.int64))
+                reached += sign * weights[point] * (self.places[point] <= before.places)
+            cursors = Cursors(before.places.copy(), reached, before.middles.copy())
         _walk(self.lists, weights * inside, goals, *cursors)
         return cursors
 
@@ -65,11 +65,13 @@ def _walk(
 ) -> None:
     n = len(weights)
     for point in range(n):
-        place, weight, goal = places[point], reached[point], goals[point]
-        while weight < goal and place < n - 1:
+        place, weight, middle = places[point], reached[point], middles[point]
+        while weight < goals[point] and place < n - 1:
             place += 1
-            weight += weights[lists[point, place]]
-        while place > 0 and weight - weights[lists[point, place]] >= goal:
-            weight -= weights[lists[point, place]]
+            middle = lists[point, place]
+            weight += weights[middle]
+        while place > 0 and weight - weights[middle] >= goals[point]:
+            weight -= weights[middle]
             place -= 1
-        places[point], reached[point], middles[point] = place, weight, lists[point, place]
+            middle = lists[point, place]
+        places[point], reached[point], middles[point] = place, weight, middle

@@ -74,7 +74,7 @@ def _best_assignment(lengths: Floats) -> float:
 
 def _striding_tour(space: Space, members: Ints, copies: Floats, outlier: int) -> float:
     """Line the copies up by distance from `outlier`, and go round in strides of about half."""
-    order = space.paired(outlier, members).argsort()
+    order = space.row(outlier)[members].argsort()
     members, ends = members[order], copies[order].cumsum()
     total = int(ends[-1])
     stride = total // 2
@@ -89,7 +89,7 @@ def _bound_through(space: Space, members: Ints, copies: Floats, centre: int) -> 
 
     The root is concave, so that assignment pairs the nearest copies with the farthest.
     """
-    radii = space.paired(centre, members)
+    radii = space.row(centre)[members]
     order = radii.argsort()
     radii, copies = radii[order], copies[order]
     counts, near, far = _overlaps(copies.cumsum(), copies[::-1].cumsum())
@@ -101,7 +101,11 @@ def _overlaps(first: Floats, second: Floats) -> tuple[Floats, Ints, Ints]:
 
     Returns the length of each stretch, and the run of either row that it lies in.
     """
-    ends = np.concatenate([first, second[(second > 0) & (second < first[-1])]])
-    ends.sort()
+    second_ends = second[second.searchsorted(0, "right") : second.searchsorted(first[-1])]
+    if len(first) == first[-1] == len(second_ends) + 1:
+        # The common case, and much quicker: every run is one copy.
+        runs = np.arange(len(first))
+        return np.ones(len(first)), runs, runs + second.searchsorted(0, "right")
+    ends = np.sort(np.concatenate([first, second_ends]))
     starts = np.concatenate([[0], ends[:-1]])
     return ends - starts, first.searchsorted(ends), second[:-1].searchsorted(ends)
