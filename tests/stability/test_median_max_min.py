@@ -99,7 +99,8 @@ X = numpy.random.default_rng(0).normal(size=(400, 1))
 for entry in ALGORITHMS:
     for aggregate in entry.aggregates if entry.name not in ("auto", "fast") else ():
         options = {"alpha": 1, "init": "random", "max_steps": 20} if entry.default_init else {}
-        ipviz.cluster(X[: entry.max_points], 2, algorithm=entry.name, aggregate=aggregate, **options)
+        options |= {"algorithm": entry.name, "aggregate": aggregate}
+        ipviz.cluster(X[: entry.max_points], 2, **options)
 print("numba" in sys.modules)
 """
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
