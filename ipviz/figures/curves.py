@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ipviz import wording
 from ipviz.arrays import Floats, Ints
 from ipviz.figures import theme
 
@@ -35,7 +34,8 @@ def potential_figure(
             traces.append(_trace(potential, steps, mode="markers", marker=marker, name=kind))
     low, high = _extent(potential if band is None else np.append(band, potential))
     margin = 0.08 * (high - low or abs(high) or 1)
-    return _figure(traces, len(potential), {"range": [low - margin, high + margin]})
+    axis = {"range": [low - margin, high + margin], "nticks": 6}
+    return _figure(traces, len(potential), axis)
 
 
 def violation_figure(worst: Floats, alpha: float, *, estimated: bool) -> Figure:
@@ -48,22 +48,14 @@ def violation_figure(worst: Floats, alpha: float, *, estimated: bool) -> Figure:
         axis = {"type": "log", "range": np.log10([low, high]).tolist()}
         axis["dtick"] = int(np.ceil(np.log10(high / low) / 3))
     else:
-        low, high = 0, 1.25 * high or 1
+        low, high = 0, 1.1 * high or 1
         axis = {"range": [low, high]}
     line = _line(np.clip(worst, low, high), theme.ALARM, dotted=estimated)
     figure = _figure([line], len(worst), axis)
     if np.isfinite(alpha):
         level = max(alpha, low)
         across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": level, "y1": level}
-        above = level < (np.sqrt(low * high) if logarithmic else high) * 0.65
-        label = {
-            "text": f"α = {wording.ratio(alpha)}",
-            "textposition": "end",
-            "yanchor": "bottom" if above else "top",
-        }
-        figure["layout"]["shapes"] = [
-            {**across, "line": {"width": 1.2, "dash": "dash"}, "label": label}
-        ]
+        figure["layout"]["shapes"] = [{**across, "line": {"width": 1.4, "dash": "dash"}}]
     return figure
 
 
@@ -111,6 +103,7 @@ def _extent(values: Floats) -> tuple[float, float]:
 def _figure(traces: list[Figure], n_steps: int, yaxis: Figure) -> Figure:
     last = max(1, n_steps - 1)
     xaxis = {"range": [-0.02 * last, 1.02 * last], "showgrid": False, "showline": True, "nticks": 6}
+    xaxis |= {"tickprefix": "step ", "showtickprefix": "first", "tickangle": 0}
     layout = {
         "margin": {"l": 2.7, "r": 0.7, "t": 0.4, "b": 1.3},
         "showlegend": False,

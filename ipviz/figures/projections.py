@@ -109,7 +109,7 @@ def _as_it_is(dataset: Dataset, rows: Ints) -> Projection:
     suffix = "" if dataset.scaling == "none" else " (scaled)"
     names = [f"{name}{suffix}" for name in dataset.feature_names]
     if X.shape[1] == 2:
-        caption = f"Drawn as they are, with {dataset.metric} distance."
+        caption = f"Drawn as they are; {dataset.metric.capitalize()} distance."
         return Projection(rows, X, caption, (names[0], names[1]))
     spread = len(rows) > _MOST_ON_A_BARE_LINE
     heights = np.random.default_rng(0).uniform(0, np.ptp(X) / 6 * spread, len(rows))

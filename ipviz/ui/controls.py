@@ -29,7 +29,9 @@ def controls(state: AppState) -> None:
 def _bound(name: str, value: object, change: Callable[[Any], None]) -> dict[str, Any]:
     """Widget arguments that show `value` and hand edits to `change`."""
     key = f"play-{name}"
-    st.session_state[key] = value
+    # Assigning an unchanged value would wipe out what the visitor is typing.
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
     return {"key": key, "on_change": lambda: change(st.session_state[key])}
 
 
@@ -42,7 +44,7 @@ def _data(state: AppState) -> None:
     titles = {_OWN: state.own_dataset.title} if state.own_dataset else {}
     titles |= {name: generator.title for name, generator in GENERATORS.items()}
     titles |= {name: sample.title for name, sample in SAMPLES.items()}
-    titles |= {name: f"Scene: {title}" for name, title in SCENES.items()}
+    titles |= SCENES
 
     def choose(name: str) -> None:
         if name in SCENES:

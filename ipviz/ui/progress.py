@@ -69,6 +69,11 @@ def compute(
     return cast(T, job.value)
 
 
+def results_to_keep(n_points: int) -> int:
+    """Going back to a recent setting is instant, unless results are too large to hoard."""
+    return 4 if n_points <= 50_000 else 1
+
+
 def _follow(job: Job, name: str, place: DeltaGenerator) -> None:
     with place.container(
         key=f"ipviz-progress-{name}", horizontal=True, vertical_alignment="center"

@@ -5,8 +5,8 @@ from ipviz.tables import Dataset
 from ipviz.ui.settings import Settings
 
 # Small enough to need no compiled kernel, and seeded so that the run has a merge and a split.
-OPENING_RECIPE = Recipe("blobs", n=240, centres=5, seed=4)
-OPENING_SETTINGS = Settings(k=5, start="random", seed=1)
+OPENING_RECIPE = Recipe("blobs", n=180, centres=6, seed=139)
+OPENING_SETTINGS = Settings(k=6, start="random", seed=3)
 
 # The keys appear in links, so they never change.
 _SCENES = {

@@ -16,7 +16,7 @@ STARTS = {
     "random": "Random",
     "k-means": "k-means",
     "k-center": "k-center",
-    "labels": "The data's labels",
+    "labels": "Given labels",
 }
 MAX_SEED = 2**32 - 1
 

@@ -19,7 +19,7 @@ from ipviz.datasets import Recipe
 from ipviz.tables import Dataset
 from ipviz.ui import links
 from ipviz.ui.bundling import component
-from ipviz.ui.progress import compute
+from ipviz.ui.progress import compute, results_to_keep
 from ipviz.ui.settings import Settings, run_search
 from ipviz.ui.state import AppState, Position, Result
 from ipviz.ui.text import as_typed
@@ -80,6 +80,7 @@ def current_result() -> Result | None:
         (state.dataset.fingerprint, state.settings),
         partial(run_search, state.dataset, state.settings),
         label="Clustering",
+        keep=results_to_keep(state.dataset.n_points),
         otherwise="The previous run is still shown." if state.result else "",
     )
     if run is not None:

@@ -4,7 +4,9 @@ import re
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds emoji codes, arrows, dashes and addresses even in escaped text.
-_REWRITTEN = re.compile(r":(?=[\w+/-])|-(?=[->])|<(?=[-=])|[>~](?==)|@|(?<=www)\.", re.IGNORECASE)
+_REWRITTEN = re.compile(
+    r":(?=[\w+/-]+:|//)|(?<!\S)(?:-(?=[->])|<(?=[-=])|[>~](?==))|@(?=\w)|www(?=\.)", re.IGNORECASE
+)
 _WORD_JOINER = "\u2060"
 
 

@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from importlib.resources import files
 from pathlib import Path
@@ -12,11 +12,12 @@ import streamlit as st
 
 from ipviz.figures.projections import Projection, View, fit_view, project
 from ipviz.stability.explain import distances_to_clusters
+from ipviz.stability.timeline import envy_timeline
 from ipviz.tables import Dataset
 from ipviz.trace import Run
 from ipviz.ui.bundling import component
 from ipviz.ui.player.scene import Scene, build_scene, encode
-from ipviz.ui.progress import compute
+from ipviz.ui.progress import compute, results_to_keep
 from ipviz.ui.state import Position
 
 HERE = Path(__file__).parent
@@ -39,13 +40,32 @@ class Shown:
 class _Memory:
     """What the server knows of one player, from rerun to rerun."""
 
+    # What the page asked for last time.
     shown: Shown | None = None
     position: Position = field(default_factory=Position)
-    # The player goes to `cue` whenever `serial` changes.
+    report: dict[str, Any] = field(default_factory=dict)
+    # The browser goes to `cue` whenever `serial` changes. Otherwise the message stays the same.
     cue: Position = field(default_factory=Position)
     serial: int = 0
-    # The position that the page passed last time.
-    asked: Position | None = None
+
+    def follow(self, asked: Shown, *, on_page: bool, page_decides: bool) -> None:
+        """Move only if the page wants something new, so that no rerun pulls the viewer back."""
+        before, known = self.shown, self.position
+        self.shown = asked
+        if (
+            before is None
+            or before.run is not asked.run
+            or (before.step, before.point) != (asked.step, asked.point)
+            or (page_decides and not on_page)
+        ):
+            self.position = Position(asked.step, asked.point)
+        if (
+            not on_page
+            or before is None
+            or before.scene is not asked.scene
+            or known != self.position
+        ):
+            self.cue, self.serial = self.position, secrets.randbits(48)
 
 
 def player(
@@ -83,37 +103,32 @@ def player(
         Called with the new position, before the page reruns.
     """
     memory: _Memory = st.session_state.setdefault("ipviz-players", {}).setdefault(key, _Memory())
-    report = (st.session_state.get(key) or {}).get("report") or {}
-    prepared = _prepare(dataset, run, key, view, magnify, spoilers)
-    previous = memory.shown
-    if prepared is not None:
-        asked = Position(range(len(run.steps))[min(step, len(run.steps) - 1)], point)
-        new_run = previous is None or previous.run is not run
-        if new_run or asked not in (memory.asked, memory.position):
-            memory.position = asked
-        memory.asked = asked
-        memory.shown = Shown(dataset, run, prepared, memory.position.step, memory.position.point)
+
+    def take_report() -> dict[str, Any]:
+        report: dict[str, Any] = (st.session_state.get(key) or {}).get("report") or {}
+        if report.get("plotly"):
+            st.session_state["ipviz-has-plotly"] = True
+        if report.get("serial") == memory.serial and report != memory.report:
+            memory.report, memory.position = report, Position(report["step"], report["row"])
+            if on_rest is not None and memory.shown is not None and memory.shown.run is run:
+                on_rest(memory.position)
+        return report
+
+    # Also here, because a rerun that is cut short skips its callbacks.
+    report = take_report()
+    if scene := _prepare(dataset, run, key, view, magnify, spoilers):
+        step = min(step, len(run.steps) - 1) % len(run.steps)
+        asked = Shown(dataset, run, scene, step, point)
+        memory.follow(asked, on_page=key in st.session_state, page_decides=on_rest is not None)
     if memory.shown is None:
         return None
-    position, scene = memory.position, memory.shown.scene
-    shown = Shown(memory.shown.dataset, memory.shown.run, scene, position.step, position.point)
-    known = _position_in(report) if report.get("serial") == memory.serial else memory.cue
-    if previous is None or previous.scene is not scene or known != position:
-        memory.cue, memory.serial = position, secrets.randbits(48)
+    shown = replace(memory.shown, step=memory.position.step, point=memory.position.point)
 
-    def take_report() -> None:
-        latest = st.session_state[key].get("report") or {}
-        if latest.get("plotly"):
-            st.session_state["ipviz-has-plotly"] = True
-        if latest.get("serial") == memory.serial:
-            memory.position = _position_in(latest)
-            if on_rest is not None and prepared is not None:
-                on_rest(memory.position)
-
+    held = (report.get("scene"), report.get("serial")) == (shown.scene.id, memory.serial)
     data = {
         "key": key,
-        "id": scene.id,
-        "scene": None if report.get("scene") == scene.id else scene.json,
+        "id": shown.scene.id,
+        "scene": None if held else shown.scene.json,
         "cue": {"step": memory.cue.step, "row": memory.cue.point, "serial": memory.serial},
         "answer": _answer(shown),
         "height": f"{height}px" if isinstance(height, int) else height,
@@ -148,19 +163,27 @@ def _prepare(
     spoilers: bool,
 ) -> Scene | None:
     picture = projection_of(dataset, view, name=f"{key}-projection")
+    keep = results_to_keep(dataset.n_points)
+    # Kept apart from the scene, so that another projection does not replay the run again.
+    timeline = compute(
+        f"{key}-timeline",
+        (run, picture.rows.tobytes()),
+        partial(envy_timeline, run, picture.rows),
+        label="Preparing the replay",
+        keep=keep,
+    )
+    if timeline is None:
+        return None
     rows = None if magnify is None else tuple(int(row) for row in magnify)
     return compute(
         f"{key}-scene",
         (run, dataset.fingerprint, picture.caption, picture.axes, rows, spoilers),
         lambda progress: build_scene(
-            dataset, run, picture, magnify=rows, spoilers=spoilers, progress=progress
+            dataset, run, picture, timeline, magnify=rows, spoilers=spoilers, progress=progress
         ),
         label="Preparing the replay",
+        keep=keep,
     )
-
-
-def _position_in(report: dict[str, Any]) -> Position:
-    return Position(report["step"], report["row"])
 
 
 def _answer(shown: Shown) -> str | None:

@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from ipviz import wording
 from ipviz.arrays import Floats, Ints
 from ipviz.distances import metrics
 from ipviz.figures import curves
 from ipviz.figures.palette import cluster_styles
 from ipviz.figures.projections import Projection
 from ipviz.progress import Progress, silent
-from ipviz.stability.timeline import Timeline, envy_timeline
+from ipviz.stability.timeline import Timeline
 from ipviz.tables import Dataset
 from ipviz.trace import Run
 
@@ -47,13 +48,14 @@ def build_scene(
     dataset: Dataset,
     run: Run,
     picture: Projection,
+    timeline: Timeline,
     *,
     magnify: Sequence[int] | None = None,
     spoilers: bool = True,
     progress: Progress = silent,
 ) -> Scene:
+    """`timeline` must follow ``picture.rows``."""
     rows = picture.rows
-    timeline = envy_timeline(run, rows, progress)
     space = _space(dataset) if len(rows) == dataset.n_points else None
     magnified = _speck(run, picture) if magnify is None else np.flatnonzero(np.isin(rows, magnify))
     text = encode(
@@ -90,7 +92,7 @@ def build_scene(
                 "stable": run.status == "stable",
                 "verdict": _VERDICTS.get(run.status, f"Not stable: {run.status}"),
                 "message": run.message,
-                "proof": "Proven in advance." if run.proven else "Not proven in advance.",
+                "proof": f"{'A' if run.proven else 'No'} theorem covers this run.",
                 "early": spoilers,
             },
         }
@@ -157,10 +159,10 @@ def _charts(run: Run, timeline: Timeline) -> list[dict[str, Any]]:
     potential = np.array([step.potential for step in run.steps], dtype=np.float64)
     guessed = np.array([step.estimated for step in run.steps])
     band: Floats | None = None
-    title = run._script.potential_name + (" (estimate)" if guessed.any() else "")
+    note = "estimated" if guessed.any() else ""
     if any(step.band for step in run.steps):
         band = np.array([step.band or (step.potential,) * 2 for step in run.steps], np.float64).T
-        title = f"{run._script.potential_name} (bounds)"
+        note = "within the band"
     kinds = [step.kind for step in run.steps]
     worst, envious = timeline.worst.astype(np.float64), timeline.n_envious.astype(np.float64)
     sampled = timeline.estimated
@@ -168,7 +170,8 @@ def _charts(run: Run, timeline: Timeline) -> list[dict[str, Any]]:
     return [
         {
             "name": "potential",
-            "title": title,
+            "title": run._script.potential_name,
+            "note": note,
             "figure": curves.potential_figure(potential, kinds, band=band, estimated=any(guessed)),
             "values": potential,
             "estimated": guessed,
@@ -176,7 +179,8 @@ def _charts(run: Run, timeline: Timeline) -> list[dict[str, Any]]:
         },
         {
             "name": "violation",
-            "title": "Worst violation" + " (among those drawn)" * sampled,
+            "title": "Worst violation",
+            "note": "in the sample; " * sampled + f"dashed: α = {wording.ratio(run.alpha)}",
             "figure": curves.violation_figure(worst, run.alpha, estimated=sampled),
             "values": worst,
             "estimated": in_sample,
@@ -184,7 +188,8 @@ def _charts(run: Run, timeline: Timeline) -> list[dict[str, Any]]:
         },
         {
             "name": "envious",
-            "title": "Envious points" + " (estimate)" * sampled,
+            "title": "Envious points",
+            "note": "estimated from the sample" * sampled,
             "figure": curves.envious_figure(envious, estimated=sampled),
             "values": envious,
             "estimated": in_sample,

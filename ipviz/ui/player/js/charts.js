@@ -24,12 +24,18 @@ export class Plot {
     this.paper = element("div", { class: "ipviz-paper" });
     this.frame = element("div", { class: "ipviz-plot" }, this.paper);
     this.area = { left: 0, top: 0, width: 0, height: 0 };
+    this.rendered = "";
   }
 
-  /** @param {Theme} theme */
+  /**
+   * @param {Theme} theme
+   * @returns {Promise<boolean>} whether there was anything new to draw
+   */
   async render(theme) {
     const { clientWidth: width, clientHeight: height } = this.frame;
-    if (!plotly() || width < 10 || height < 10) return;
+    const wanted = JSON.stringify([width, height, theme]);
+    if (!plotly() || width < 10 || height < 10 || wanted === this.rendered) return false;
+    this.rendered = wanted;
     const { data, layout } = structuredClone(this.figure);
     const { margin } = layout;
     for (const side of "lrtb") margin[side] = Math.round(margin[side] * theme.fontSize);
@@ -49,12 +55,13 @@ export class Plot {
       shapedefaults: { line: { color: theme.text } },
     };
     const options = { staticPlot: !this.interactive, displayModeBar: false, showTips: false };
-    await plotly().react(
+    await plotly().newPlot(
       this.paper,
       data,
       { ...layout, width, height, template: { layout: look } },
       options,
     );
+    return true;
   }
 
   destroy() {
@@ -75,15 +82,22 @@ export class Curve {
     this.plot = new Plot(chart.figure, false);
     this.value = element("output", { "aria-live": "off" });
     this.cursor = element("div", { class: "ipviz-cursor", hidden: "" });
-    /** @type {SVGElement | null} */
-    this.traces = null;
+    /** @type {SVGElement[]} */
+    this.strokes = [];
+    /** @type {{step: number, mark: SVGElement}[]} */
+    this.marks = [];
     const { frame } = this.plot;
     frame.append(this.cursor);
     frame.onpointerdown = frame.onpointermove = (event) => this.#scrub(event);
     this.element = element(
       "section",
       { class: "ipviz-chart", "data-chart": chart.name },
-      element("header", {}, element("h3", { title: chart.title }, chart.title), this.value),
+      element(
+        "header",
+        {},
+        element("h3", {}, chart.title, " ", element("small", {}, chart.note)),
+        this.value,
+      ),
       frame,
     );
   }
@@ -99,8 +113,21 @@ export class Curve {
 
   /** @param {Theme} theme */
   async render(theme) {
-    await this.plot.render(theme);
-    this.traces = this.plot.paper.querySelector(".scatterlayer");
+    if (!(await this.plot.render(theme))) return;
+    const { paper } = this.plot;
+    const layer = paper.querySelector(".scatterlayer");
+    if (!layer) return;
+    /** @param {string} selector */
+    const all = (selector) => /** @type {SVGElement[]} */ ([...layer.querySelectorAll(selector)]);
+    this.strokes = all(".lines, .fills");
+    this.marks = all(".point").map((mark) => ({ step: Reflect.get(mark, "__data__").x, mark }));
+    if (this.playback.scene.outcome.early) {
+      // A faint copy shows where the curve is going.
+      for (const part of all("[style]")) part.style.clipPath = part.style.visibility = "";
+      const preview = /** @type {Element} */ (layer.cloneNode(true));
+      preview.setAttribute("class", "ipviz-preview");
+      layer.before(preview);
+    }
     this.draw();
   }
 
@@ -112,7 +139,7 @@ export class Curve {
       ? `${number(band[0][step])} to ${number(band[1][step])}`
       : `${estimated[step] ? "≈ " : ""}${FORMATS[name](values[step])}`;
     setText(this.value, text);
-    if (!this.traces) return;
+    if (!this.strokes.length) return;
 
     const { area, figure } = this.plot;
     const { xaxis, yaxis } = figure.layout;
@@ -121,8 +148,9 @@ export class Curve {
     const x = share(step, xaxis.range) * area.width;
     const level = yaxis.type === "log" ? Math.log10(values[step]) : values[step];
     const y = (1 - share(level, yaxis.range)) * area.height;
-    const edge = `${x + 2}px`;
-    this.traces.style.clipPath = `polygon(-9px -9px, ${edge} -9px, ${edge} 100%, -9px 100%) view-box`;
+    const past = `polygon(-9px -9px, ${x}px -9px, ${x}px 100%, -9px 100%) view-box`;
+    for (const stroke of this.strokes) stroke.style.clipPath = past;
+    for (const each of this.marks) each.mark.style.visibility = each.step > step ? "hidden" : "";
     this.cursor.hidden = Number.isNaN(y);
     this.cursor.style.translate = `${area.left + x}px ${area.top + y}px`;
   }

@@ -8,7 +8,7 @@ import { number, ratio, shorten } from "../../js/wording.js";
 const MOST_BARS = 5;
 
 /** @type {Record<string, string>} */
-const MEASURES = {
+export const MEASURES = {
   mean: "on average",
   median: "by median distance",
   max: "by farthest member",

@@ -43,7 +43,7 @@ export function arrow(pen, from, to, { colour, gap, grown }) {
   const { context, theme } = pen;
   const head = theme.fontSize * 0.7;
   const room = Math.hypot(to[0] - from[0], to[1] - from[1]) - gap - theme.fontSize;
-  const tip = gap + head + Math.max(head, Math.min(room, 5000) - head) * grown;
+  const tip = gap + head + Math.max(0, Math.min(room, 5000) - head) * grown;
   context.save();
   context.translate(...from);
   context.rotate(Math.atan2(to[1] - from[1], to[0] - from[0]));
@@ -108,24 +108,25 @@ export function outline(pen, spots, { colour, gap, dashed = false }) {
 }
 
 /**
- * Text on a small plate, centred on a spot.
+ * Text on a small plate, centred on a spot. Its corners keep it from looking like a ring.
  * @param {Pen} pen
  * @param {string} text
  * @param {Spot} spot
- * @param {string} colour of the plate's edge
+ * @param {string} colour of the plate, as #rrggbb
  */
 export function badge({ context, theme }, text, [x, y], colour) {
-  const height = theme.fontSize * 1.35;
-  context.font = `600 ${theme.fontSize * 0.9}px ${theme.font}`;
-  const width = Math.max(height, context.measureText(text).width + height * 0.55);
+  const height = theme.fontSize * 1.15;
+  context.font = `700 ${theme.fontSize * 0.9}px ${theme.font}`;
+  const width = context.measureText(text).width + height * 0.65;
   context.beginPath();
-  context.roundRect(x - width / 2, y - height / 2, width, height, height / 2);
-  context.fillStyle = theme.background;
-  context.strokeStyle = colour;
-  context.lineWidth = 2;
-  context.fill();
+  context.roundRect(x - width / 2, y - height / 2, width, height, 3);
+  context.fillStyle = colour;
+  context.strokeStyle = theme.background;
+  context.lineWidth = 3;
   context.stroke();
-  context.fillStyle = theme.text;
+  context.fill();
+  // The green channel is most of a colour's brightness.
+  context.fillStyle = parseInt(colour.slice(3, 5), 16) > 0x90 ? "#10141b" : "#fff";
   context.textAlign = "center";
   context.textBaseline = "middle";
   context.fillText(text, x, y + 0.5);

@@ -1,11 +1,14 @@
 // The words: the lit pseudocode, the run's outcome, and this step's sentence.
 
 import { element, setText } from "../../js/dom.js";
+import { MEASURES } from "./explain.js";
+
+const MOST_LINES_ABOVE_A_HINT = 9;
 
 export class Narration {
   /** @param {import("./playback.js").Playback} playback */
   constructor(playback) {
-    const { algorithm, outcome } = playback.scene;
+    const { algorithm, outcome, aggregate } = playback.scene;
     this.playback = playback;
     this.lines = new Map(
       algorithm.pseudocode.map(([key, text]) => {
@@ -16,12 +19,18 @@ export class Narration {
     /** @type {HTMLElement | undefined} */
     this.lit = undefined;
     this.listing = element("ol", { "aria-label": "Pseudocode" }, ...this.lines.values());
+    const hint =
+      `A point is envious, and wears a ring, when it is ${MEASURES[aggregate]} more than α times ` +
+      "as far from its own cluster as from another. Click any point to see its distances.";
     this.code = element(
       "section",
       { class: "ipviz-code ipviz-card" },
       element("h3", {}, algorithm.title),
       this.listing,
     );
+    if (this.lines.size <= MOST_LINES_ABOVE_A_HINT) {
+      this.code.append(element("small", { class: "ipviz-hint" }, hint));
+    }
     this.outcome = element(
       "section",
       {

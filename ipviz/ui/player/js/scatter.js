@@ -41,19 +41,31 @@ export class Scatter {
   resize(theme, density = Math.min(2, devicePixelRatio)) {
     const { canvas, playback } = this;
     const [width, height] = [Math.max(1, canvas.clientWidth), Math.max(1, canvas.clientHeight)];
-    const roomy = 0.17 * Math.sqrt((width * height) / playback.scene.x.length);
     this.density = density;
-    this.radius = Math.max(
-      1.2,
-      Math.min(theme.fontSize * 0.55, Math.max(roomy, Math.sqrt(roomy) * 1.6)),
-    );
     this.pen.theme = theme;
     this.viewport.resize(width, height, theme.fontSize * 2.2);
+    this.radius = this.#comfortableRadius();
     canvas.width = Math.round(width * this.density);
     canvas.height = Math.round(height * this.density);
     this.sheet = new Sheet(canvas.width, canvas.height, theme.background);
     this.stamps = playback.scene.clusters.map((style) => this.#stampsFor(style));
     this.printed = "";
+  }
+
+  /** Markers are as large as the room between the points allows, when all of them are in view. */
+  #comfortableRadius() {
+    const { x, y } = this.playback.scene;
+    const { fitX, fitY, bounds } = this.viewport;
+    const em = this.pen.theme.fontSize;
+    const cell = 3 * em;
+    const cells = x.map(
+      (_, point) =>
+        Math.floor(((x[point] - bounds.left) * fitX) / cell) * 4096 +
+        Math.floor(((y[point] - bounds.bottom) * fitY) / cell),
+    );
+    const spacing = 3 * Math.sqrt(new Set(cells).size / x.length);
+    const least = Math.max(0.085, Math.min(0.4, 3.6 / Math.sqrt(x.length)));
+    return em * Math.max(least, Math.min(0.55, 0.21 * spacing ** 0.75));
   }
 
   /** @param {import("../../js/markers.js").ClusterStyle} style */
@@ -107,10 +119,7 @@ export class Scatter {
     pen.context.setTransform(this.density, 0, 0, this.density, 0, 0);
     const centres = this.#centres();
     this.#outlineClusters();
-    centres.forEach((centre, cluster) => {
-      const { name, colour } = playback.scene.clusters[cluster];
-      if (centre) badge(pen, shorten(name, 14), centre, colour);
-    });
+    this.#nameClusters(centres);
     this.#markMove(centres, grown);
     this.#markSelected();
   }
@@ -161,21 +170,50 @@ export class Scatter {
     });
   }
 
+  /**
+   * Names that would cover each other are left out, unless the step is about them.
+   * @param {(Spot | null)[]} centres
+   */
+  #nameClusters(centres) {
+    const { scene, step } = this.playback;
+    const concerned = [scene.steps.first[step], scene.steps.second[step]];
+    const room = this.pen.theme.fontSize * 1.4;
+    centres.forEach((centre, cluster) => {
+      if (!centre) return;
+      const { name, colour } = scene.clusters[cluster];
+      const label = shorten(name, 14);
+      const wide = Math.max(room, label.length * room * 0.4);
+      const crowded = centres.some(
+        (other) =>
+          other &&
+          other !== centre &&
+          Math.abs(other[0] - centre[0]) < wide &&
+          Math.abs(other[1] - centre[1]) < room,
+      );
+      if (concerned.includes(cluster) || !crowded) badge(this.pen, label, centre, colour);
+    });
+  }
+
+  /**
+   * @param {number} cluster
+   * @param {Iterable<number>} points
+   * @param {boolean} inner whether it is drawn inside another outline
+   */
+  fence(cluster, points = this.playback.members(cluster), inner = false) {
+    const { colour } = this.playback.scene.clusters[cluster];
+    const spots = Array.from(points, (point) => this.spot(point));
+    outline(this.pen, spots, { colour, gap: this.radius * RING + (inner ? 0 : 4), dashed: inner });
+  }
+
   #outlineClusters() {
-    const { playback, pen } = this;
-    const { steps, clusters } = playback.scene;
+    const { playback } = this;
+    const { steps } = playback.scene;
     const kind = steps.kinds[playback.step];
     if (kind !== "merge" && kind !== "split") return;
     const [first, second] = [steps.first[playback.step], steps.second[playback.step]];
-    const gap = this.radius * RING + 4;
-    /** @type {(points: Iterable<number>, cluster: number, look?: object) => void} */
-    const fence = (points, cluster, look) => {
-      const spots = Array.from(points, (point) => this.spot(point));
-      outline(pen, spots, { colour: clusters[cluster].colour, gap, ...look });
-    };
-    fence(playback.members(first), first);
-    if (kind === "split") fence(playback.members(second), second);
-    else fence(playback.labels.changedAt(playback.step), second, { gap: gap - 4, dashed: true });
+    this.fence(first);
+    if (kind === "split") this.fence(second);
+    else this.fence(second, playback.labels.changedAt(playback.step), true);
   }
 
   /**
@@ -190,7 +228,17 @@ export class Scatter {
     const target = playback.labels.now[point];
     const gap = this.radius * RING + 4;
     const [from, to] = [this.spot(point), centres[target]];
-    if (to) arrow(pen, from, to, { colour: pen.theme.text, gap, grown });
+    const look = { colour: pen.theme.text, gap, grown };
+    const shortest = gap + 2.5 * pen.theme.fontSize;
+    if (to && Math.hypot(to[0] - from[0], to[1] - from[1]) > shortest) {
+      arrow(pen, from, to, look);
+    } else {
+      // The point is already amid its new cluster, so the arrow arrives from the old one's side.
+      const [x, y] = centres[steps.first[playback.step]] ?? from;
+      const [angle, length] = [Math.atan2(y - from[1], x - from[0]), shortest + gap];
+      const tail = [from[0] + length * Math.cos(angle), from[1] + length * Math.sin(angle)];
+      arrow(pen, /** @type {Spot} */ (tail), from, { ...look, gap: 0 });
+    }
     circle(pen, from, gap, pen.theme.text);
     // The colour that it left shrinks away.
     pen.context.beginPath();

@@ -28,6 +28,7 @@ export interface Figure {
 export interface Chart {
   name: "potential" | "violation" | "envious";
   title: string;
+  note: string;
   figure: Figure;
   /** The value at each step, and whether it is an estimate. */
   values: Float64Array;

@@ -1,10 +1,10 @@
 // The picture of the points, with its legend, tooltip and magnified inset.
 
 import { element, setText } from "../../js/dom.js";
-import { swatch } from "../../js/markers.js";
-import { number, shorten, whole } from "../../js/wording.js";
+import { number } from "../../js/wording.js";
 import { listenForGestures } from "./gestures.js";
 import { axes, outline } from "./ink.js";
+import { Legend } from "./legend.js";
 import { Scatter } from "./scatter.js";
 
 export class Stage {
@@ -31,23 +31,8 @@ export class Stage {
       this.insetFrame,
       this.tooltip,
     );
-    this.sizes = scene.clusters.map(() => element("small"));
+    this.legend = new Legend(playback, redraw);
     this.tools = element("div", { class: "ipviz-tools" });
-    const entries = scene.clusters.map((style, cluster) =>
-      element(
-        "li",
-        { title: `Cluster ${style.name}` },
-        swatch(style),
-        element("b", {}, shorten(style.name, 20)),
-        this.sizes[cluster],
-      ),
-    );
-    const ring = element(
-      "li",
-      {},
-      element("i", { class: "ipviz-ring" }),
-      "ring: the cluster it envies",
-    );
     const heading = element(
       "div",
       {},
@@ -59,15 +44,8 @@ export class Stage {
       { class: "ipviz-stage ipviz-card" },
       element("header", {}, heading, this.tools),
       this.picture,
-      element(
-        "ul",
-        { class: "ipviz-legend", "aria-label": "Clusters and their sizes" },
-        ...entries,
-        ring,
-      ),
+      this.legend.element,
     );
-    if (scene.sampled) ring.prepend("sizes count the points drawn · ");
-    this.element.classList.toggle("ipviz-crowded", scene.clusters.length > 12);
     if (scene.magnify) this.toggleInset();
   }
 
@@ -166,13 +144,12 @@ export class Stage {
   /** @param {number} grown how far the step's animation has come, from 0 to 1 */
   draw(grown) {
     const { main, inset } = this;
-    const { scene, labels } = this.playback;
+    const { scene } = this.playback;
     main.draw(grown);
+    if (this.legend.pointedAt !== null) main.fence(this.legend.pointedAt);
     if (scene.axes) axes(main.pen, main.viewport, scene.axes);
     if (inset) this.#drawInset(inset, grown);
-    const sizes = new Int32Array(scene.clusters.length);
-    for (let point = 0; point < labels.now.length; point++) sizes[labels.now[point]]++;
-    sizes.forEach((size, cluster) => setText(this.sizes[cluster], `(${whole(size)})`));
+    this.legend.draw();
   }
 
   /**

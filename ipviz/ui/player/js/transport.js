@@ -89,6 +89,7 @@ export class Transport {
       button.classList.toggle("ipviz-idle", playback.landmark(forward ? 1 : -1) === undefined),
     );
     this.scrubber.valueAsNumber = step;
+    this.scrubber.style.setProperty("--done", `${(100 * step) / (last || 1)}%`);
     if (this.speed.value !== `${playback.speed}`) this.speed.value = `${playback.speed}`;
     setText(this.counter, `Step ${whole(step)} of ${whole(last)}`);
   }

@@ -1,0 +1,53 @@
+// Each cluster's marker, name and size. Pointing at one outlines it in the picture.
+
+import { element, setText } from "../../js/dom.js";
+import { swatch } from "../../js/markers.js";
+import { shorten, whole } from "../../js/wording.js";
+
+const CROWDED = 12;
+
+export class Legend {
+  /**
+   * @param {import("./playback.js").Playback} playback
+   * @param {() => void} redraw
+   */
+  constructor(playback, redraw) {
+    const { clusters, x, sampled } = playback.scene;
+    this.playback = playback;
+    /** @type {number | null} */
+    this.pointedAt = null;
+    // Room for a large size, so that the legend does not wrap anew as the clusters change.
+    const width = `${whole(clusters.length > CROWDED ? x.length / 4 : x.length).length + 1.3}ch`;
+    this.sizes = clusters.map(() => element("small", { style: `width: ${width}` }));
+    const entries = clusters.map((style, cluster) => {
+      const name = element("b", {}, shorten(style.name, 20));
+      const entry = element(
+        "li",
+        { title: `Cluster ${style.name}` },
+        swatch(style),
+        name,
+        this.sizes[cluster],
+      );
+      entry.onpointerenter = entry.onpointerleave = ({ type }) => {
+        this.pointedAt = type === "pointerenter" ? cluster : null;
+        redraw();
+      };
+      return entry;
+    });
+    const key = `ring: the cluster it envies${sampled ? " · sizes count the points drawn" : ""}`;
+    this.element = element(
+      "ul",
+      { class: "ipviz-legend", "aria-label": "Clusters and their sizes" },
+      ...entries,
+      element("li", {}, element("i", { class: "ipviz-ring" }), key),
+    );
+    this.element.classList.toggle("ipviz-crowded", clusters.length > CROWDED);
+  }
+
+  draw() {
+    const { now } = this.playback.labels;
+    const sizes = new Int32Array(this.sizes.length);
+    for (let point = 0; point < now.length; point++) sizes[now[point]]++;
+    sizes.forEach((size, cluster) => setText(this.sizes[cluster], `(${whole(size)})`));
+  }
+}
