@@ -1,0 +1,129 @@
+// One point's view of the scene; or, when none is in focus, the envious points to choose from.
+
+import { element, setText } from "../../js/dom.js";
+import { swatch } from "../../js/markers.js";
+import { number, ratio, shorten } from "../../js/wording.js";
+import { MEASURES } from "../../player/js/explain.js";
+import { commandButton, COMMANDS } from "./commands.js";
+import { silhouette } from "./sketch.js";
+import { ClusterButtons } from "./toolbar.js";
+
+const MOST_BARS = 4;
+const MOST_LISTED = 6;
+
+export class Card {
+  body = element("div");
+  grant = element("button");
+  /** @type {unknown[]} */
+  #drawn = [];
+
+  /** @param {import("./board.js").Board} board */
+  constructor(board) {
+    const { editor } = board;
+    this.board = board;
+    this.grant.onclick = () => board.perform(COMMANDS.grant, "");
+    this.clusters = new ClusterButtons("Put it in", (cluster) => {
+      if (editor.selected !== null) editor.recolour(editor.selected, cluster);
+    });
+    this.actions = element(
+      "div",
+      { class: "ipviz-board-actions" },
+      this.grant,
+      this.clusters.element,
+      ...(board.mode === "full" ? [commandButton(COMMANDS.remove, board)] : []),
+    );
+    const attributes = { class: "ipviz-board-card", "data-testid": "ipviz-point" };
+    this.element = element("section", attributes, this.body, this.actions);
+  }
+
+  draw() {
+    const { editor, picture } = this.board;
+    const { focus } = picture;
+    const wanted = [editor.sketch, focus, editor.selected];
+    if (wanted.every((part, i) => part === this.#drawn[i])) return;
+    this.#drawn = wanted;
+    this.body.replaceChildren(...(focus === null ? this.#list() : this.#explain(focus)));
+    this.actions.hidden = focus === null || focus !== editor.selected;
+    if (focus === null) return;
+    const { envious, envied } = editor.audit.envy[focus];
+    this.grant.hidden = !envious;
+    if (envious) setText(this.grant, `Move to ${shorten(editor.sketch.clusters[envied], 10)}`);
+    this.clusters.draw(editor, editor.sketch.points[focus].cluster);
+  }
+
+  #list() {
+    const { editor, picture } = this.board;
+    const { envious, envy } = editor.audit;
+    const rows = envious.slice(0, MOST_LISTED).map((point) => {
+      const { name, cluster } = editor.sketch.points[point];
+      const envied = editor.style(envy[point].envied);
+      const button = element(
+        "button",
+        {},
+        swatch(editor.style(cluster)),
+        `${shorten(name, 16)} envies`,
+        swatch(envied),
+        shorten(envied.name, 10),
+        element("b", {}, ratio(envy[point].violation)),
+      );
+      button.onclick = () => {
+        editor.choose({ selected: point });
+        picture.canvas.focus({ preventScroll: true });
+      };
+      return button;
+    });
+    const rule =
+      "A point's violation is its distance to its own cluster, divided by its distance to the " +
+      "nearest other one. Above α it is envious, and wears that cluster's ring. " +
+      "Pick any point to see its distances.";
+    return [element("div", { class: "ipviz-board-list" }, ...rows), element("small", {}, rule)];
+  }
+
+  /** @param {number} point */
+  #explain(point) {
+    const { sketch, audit } = this.board.editor;
+    const { name, cluster } = sketch.points[point];
+    const envy = audit.envy[point];
+    const rival = `cluster ${sketch.clusters[envy.envied]}`;
+    const heading = element("h3", {}, `${name} envies ${envy.envious ? rival : "no cluster"}`);
+    if (envy.envied < 0) return [heading, element("p", {}, "There is no other cluster.")];
+    if (audit.sizes[cluster] === 1)
+      return [heading, element("p", {}, "It is alone in its cluster, so its violation is 0.")];
+    const times = envy.violation < Infinity ? ratio(envy.violation) : "infinitely many";
+    const sentence = `It is ${MEASURES[sketch.aggregate]} ${times} times as far from its own cluster as from ${rival}.`;
+    const figures = [element("span", {}, "Violation ", element("b", {}, ratio(envy.violation)))];
+    if (sketch.aggregate === "mean") {
+      const value = element("b", { "data-testid": "ipviz-silhouette" }, number(silhouette(envy)));
+      figures.push(element("span", {}, "Silhouette ", value));
+    }
+    return [
+      heading,
+      element("p", {}, sentence),
+      this.#bars(envy.distances, cluster),
+      element("p", { class: "ipviz-board-figures" }, ...figures),
+    ];
+  }
+
+  /**
+   * @param {number[]} distances
+   * @param {number} own
+   */
+  #bars(distances, own) {
+    const others = [...distances.keys()]
+      .filter((cluster) => cluster !== own && !Number.isNaN(distances[cluster]))
+      .sort((a, b) => distances[a] - distances[b]);
+    const listed = [own, ...others].slice(0, MOST_BARS);
+    const longest = Math.max(...listed.map((cluster) => distances[cluster])) || 1;
+    const cells = listed.flatMap((cluster) => {
+      const style = this.board.editor.style(cluster);
+      const name = `${shorten(style.name, 10)}${cluster === own ? " (own)" : ""}`;
+      const look = `width: ${(100 * distances[cluster]) / longest}%; background: ${style.colour}`;
+      return [
+        element("span", {}, swatch(style), name),
+        element("span", {}, element("i", { style: look })),
+        element("span", {}, number(distances[cluster])),
+      ];
+    });
+    return element("div", { class: "ipviz-board-bars" }, ...cells);
+  }
+}

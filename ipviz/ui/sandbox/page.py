@@ -1,0 +1,119 @@
+"""The Sandbox page."""
+
+from pathlib import PurePath
+from typing import NoReturn
+
+import streamlit as st
+
+from ipviz.ui.player.exports import file_stem
+from ipviz.ui.sandbox.board import Easel, board
+from ipviz.ui.sandbox.examples import EXAMPLES, OPENING
+from ipviz.ui.sandbox.sketch import MOST_POINTS, Sketch
+from ipviz.ui.sandbox.sketch_files import read_sketch, sketch_csv
+from ipviz.ui.shell import PAGES, open_in_play, page
+from ipviz.ui.state import AppState
+from ipviz.ui.text import as_typed
+
+_BOARD = "sandbox-board"
+_EASEL = "ipviz-sandbox"
+_NOTICE = "sandbox-notice"
+_UPLOADS = "sandbox-uploads"
+_FROM_PLAY = "The step on show in Play"
+
+
+def sandbox_page() -> None:
+    state = page("Sandbox")
+    easel = _easel()
+    easel.collect(_BOARD)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown(
+            "**A ringed point is envious:** it is nearer to another cluster than to its own. "
+            "Can you leave nobody envious?",
+            width="stretch",
+        )
+        _examples(easel, state)
+        _open(easel)
+        _save(easel)
+        _send(easel.sketch)
+    place = st.empty()
+    if notice := st.session_state.pop(_NOTICE, None):
+        failed, text = notice
+        (place.error if failed else place.warning)(as_typed(text))
+    board(easel, key=_BOARD, height="calc(100dvh - 7.6rem)")
+
+
+def open_in_sandbox(sketch: Sketch) -> NoReturn:
+    """Go to the Sandbox with this scene."""
+    _easel().put(sketch)
+    st.switch_page(PAGES["Sandbox"][0])
+
+
+def _easel() -> Easel:
+    if _EASEL not in st.session_state:
+        st.session_state[_EASEL] = Easel(EXAMPLES[OPENING]())
+    easel: Easel = st.session_state[_EASEL]
+    return easel
+
+
+def _refuse(what: str, error: ValueError) -> None:
+    st.session_state[_NOTICE] = True, f"{what} was not opened, and your scene is as it was. {error}"
+
+
+def _examples(easel: Easel, state: AppState) -> None:
+    options = [*EXAMPLES, *[_FROM_PLAY] * (state.result is not None)]
+    chosen = st.menu_button("Start from", options, icon=":material/category:")
+    if chosen in EXAMPLES:
+        easel.put(EXAMPLES[chosen]())
+    elif chosen and state.result:
+        try:
+            easel.put(Sketch.at_step(state.result.dataset, state.result.run, state.step))
+        except ValueError as error:
+            _refuse("That step", error)
+
+
+def _open(easel: Easel) -> None:
+    # New keys close the menu and empty it, so that the same file can be opened again.
+    count = st.session_state.setdefault(_UPLOADS, 0)
+    key = f"sandbox-file-{count}"
+
+    def take_file() -> None:
+        if (file := st.session_state[key]) is None:
+            return
+        st.session_state[_UPLOADS] += 1
+        try:
+            sketch, warnings = read_sketch(file.getvalue(), PurePath(file.name).stem)
+        except ValueError as error:
+            _refuse(file.name, error)
+            return
+        easel.put(sketch)
+        if warnings:
+            st.session_state[_NOTICE] = False, " ".join(warnings)
+
+    with st.popover("Open CSV", icon=":material/folder_open:", key=f"sandbox-open-{count}"):
+        st.file_uploader(
+            f"A saved scene, or up to {MOST_POINTS} rows with the columns x, y and cluster",
+            key=key,
+            on_change=take_file,
+            max_upload_size=5,
+            width=380,
+        )
+
+
+def _save(easel: Easel) -> None:
+    st.download_button(
+        "Save CSV",
+        # Made on the click, so that it has an edit from just before it.
+        lambda: sketch_csv(easel.sketch),
+        f"{file_stem(easel.sketch.title)}.csv",
+        "text/csv",
+        icon=":material/download:",
+        on_click="ignore",
+        disabled=not easel.sketch.names,
+    )
+
+
+def _send(sketch: Sketch) -> None:
+    too_few = len(sketch.names) < 2
+    clicked = st.button("Send to Play", icon=":material/play_circle:", disabled=too_few)
+    if clicked and not too_few:
+        open_in_play(sketch.dataset(), sketch.settings())
