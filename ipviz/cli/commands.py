@@ -9,18 +9,17 @@ from typing import Any
 from numpy.typing import NDArray
 
 import ipviz
-from ipviz import Audit, Run, tables
+from ipviz import Audit, Run, tables, wording
 from ipviz.cli import report
 from ipviz.cli.meter import Meter
 from ipviz.cli.output import check_destination, write_file, write_stdout
 from ipviz.tables import NO_COLUMN, Choices, Dataset, ReadOptions, Table, TableError, limits
+from ipviz.tables.notes import quote
 from ipviz.tables.results import result_table
 from ipviz.tables.writer import csv_chunks
 
 
 def cluster_file(arguments: Namespace) -> None:
-    if arguments.k is None and arguments.labels is None:
-        raise ValueError("Say how many clusters to make, such as -k 3.")
     check_destination(arguments.output)
     with Meter(arguments.quiet) as progress:
         progress("Reading", None)
@@ -29,7 +28,7 @@ def cluster_file(arguments: Namespace) -> None:
         given = dataset.labels
         run = ipviz.cluster(
             dataset.X,
-            len(set(given)) if arguments.k is None and given is not None else arguments.k,
+            _clusters_wanted(arguments.k, dataset),
             algorithm=arguments.algorithm,
             metric=dataset.metric,
             aggregate=arguments.aggregate,
@@ -64,6 +63,18 @@ def audit_file(arguments: Namespace) -> None:
             progress=progress,
         )
     _deliver(arguments, dataset, dataset.labels, audit, None)
+
+
+def _clusters_wanted(k: int | None, dataset: Dataset) -> int:
+    if dataset.labels is None:
+        if k is None:
+            raise ValueError("Say how many clusters to make, such as -k 3.")
+        return k
+    found = len(set(dataset.labels))
+    if k not in (None, found):
+        has = f"{quote(dataset.label_column)} has {wording.count(found, 'cluster')}"
+        raise ValueError(f"{has}, but -k is {k}. Leave -k out to repair these labels.")
+    return found
 
 
 def _read(arguments: Namespace) -> Table:

@@ -13,6 +13,7 @@ from ipviz.arrays import Bools, Floats
 from ipviz.tables.notes import Note, quote, quoted_listing
 from ipviz.tables.numbers import Numbers, decimal_marks_in, parse_numbers
 from ipviz.tables.options import DECIMAL_MARKS
+from ipviz.tables.writer import to_arrow
 
 _SAMPLE_CELLS = 10_000
 _TOTAL = re.compile(
@@ -53,8 +54,7 @@ def parse_columns(
 
 
 def _only_text(cells: pd.Series, stored: Floats | None) -> pa.Array:
-    text = pa.array(cells if stored is None else cells.where(np.isnan(stored), ""))
-    return text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
+    return to_arrow(cells if stored is None else cells.where(np.isnan(stored), ""))
 
 
 def _spread(cells: pa.Array, n_columns: int) -> list[str]:

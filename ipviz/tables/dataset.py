@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from ipviz.arrays import Floats, Ints
 from ipviz.tables.columns import tidy
 from ipviz.tables.notes import Note
+from ipviz.tables.writer import to_arrow
 
 MISSING_GROUP = "(missing)"
 
@@ -149,13 +150,17 @@ class Dataset:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for data sets that look and cluster alike; a key for caches."""
+        """A key for caches: equal only for data sets that look and cluster alike."""
         roles = (self.name_column, self.group_column, self.label_column)
         settings = (self.title, self.metric, self.X.shape, self.feature_names, roles)
         digest = hashlib.sha256(repr((settings, list(self.table))).encode())
         # The whole table counts: a cache is shared, and must not serve one visitor another's names.
-        cells = pd.util.hash_pandas_object(self.table, index=False).to_numpy()
-        for array in (self.X, self.rows, self.weights, cells):
+        for _, column in self.table.items():
+            cells = to_arrow(column)
+            digest.update(repr((cells.offset, len(cells))).encode())
+            for buffer in filter(None, cells.buffers()):
+                digest.update(buffer)
+        for array in (self.X, self.rows, self.weights):
             if array is not None:
                 digest.update(np.ascontiguousarray(array).data)
         return digest.hexdigest()[:32]

@@ -47,6 +47,8 @@ def choose_features(table: Table, choices: Choices, taken: Collection[str]) -> l
             names = [name for name, column in free.items() if column.objection in DOUBTFUL]
         if choices.metric == "haversine":
             names = _latitude_and_longitude(list(free)) or names
+        chosen = {*names, *categories}
+        names = [name for name in table.columns if name in chosen]
     names = [name for name in dict.fromkeys([*names, *categories]) if name not in unwanted]
     if not names:
         raise TableError(_why_no_features(table, choices, taken), "features")

@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ipviz.arrays import Ints
 from ipviz.tables.numbers import is_missing, looks_numeric
@@ -13,6 +14,7 @@ from ipviz.tables.options import ReadOptions
 
 # Enough columns to judge by, however wide the table is.
 _COLUMNS = 200
+_FIRST_NAMES = re.compile(r"name|id|sample|label|item|subject|country|city|gene", re.IGNORECASE)
 
 
 class Start(NamedTuple):
@@ -53,7 +55,7 @@ class Top:
             return Start(row, not self._recurs(row))
         if self._names_the_rows(row):
             return Start(row, True)
-        if self._is_numbered_header(row, n_rows - row):
+        if self._is_numbered_header(row, n_rows - row) or self._stands_out(row):
             return Start(row, True, doubtful=True)
         return Start(row, False, doubtful=bool(self.words[row]))
 
@@ -65,28 +67,28 @@ class Top:
         data = np.flatnonzero(self.full & (self.numbers > self.words))
         # Details such as "Year, 2024" look like data, but a blank line and a header follow them.
         for row in map(int, np.flatnonzero(np.diff(self.lines[:20]) > 1) + 1):
-            if self.is_heading(row) and self.full[row] and self.extents[:row].max() <= 2:
+            details = self.extents[:row].max() <= 2 and not self.numeric[:row, 0].any()
+            if details and self.is_heading(row) and self.full[row]:
                 data = data[data > row]
                 break
         if not len(data):
             return int(self.full.argmax())
-        above = [row for row in range(data[0]) if self._could_be_header(row)]
-        if above:
-            # Of two rows that touch, the upper has the names and the lower has their units.
-            blocks = self.lines - np.arange(len(self.lines))
-            return max(
-                above,
-                key=lambda row: (
-                    len(set(self.rows[row]) - {""}),
-                    self.extents[row],
-                    blocks[row],
-                    -row,
-                ),
-            )
         first = int(data[0])
+        above = [row for row in range(first) if self._could_be_header(row)]
+        best = max(above, key=self._merit, default=None)
+        outdone = best is not None and not self.full[best] and self._is_numbered_header(first, 0)
+        if best is not None and not outdone:
+            return best
         while first > 0 and (self._is_staircase(first - 1) or self._is_sparse_data(first - 1)):
             first -= 1
         return first
+
+    def _merit(self, row: int) -> tuple[int, ...]:
+        """Of two rows that are alike and touch, the upper has the names and the lower has units."""
+        # A row that has slipped is wider than the rest, and gains nothing by it.
+        width = min(self.extents[row], self.extents[row + 1 :].max())
+        names, blank_lines_above = set(self.rows[row][:width]) - {""}, self.lines[row] - row
+        return self.is_heading(row), len(names), width, blank_lines_above, -row
 
     def _could_be_header(self, row: int) -> bool:
         wide = self.extents[row] >= np.median(self.extents[row:]) - 1 and self.extents[row] > 1
@@ -127,7 +129,8 @@ class Top:
             return False
         steps = np.diff([int(cell) for cell in cells])
         if all(map(_is_year, cells)) and ((steps > 0).all() or (steps < 0).all()):
-            return sum(map(_is_year, below)) < len(below) / 4
+            alike = _is_year if len(cells) > 1 else re.compile(r"[0-9]{3,4}").fullmatch
+            return sum(bool(alike(cell)) for cell in below) < len(below) / 4
         # The first row of a matrix can count evenly too: 0, 1, 2 for points on a line.
         if len(set(steps)) != 1 or steps[0] <= 0 or (cells[0] == "0" and len(cells) == n_rows):
             return False
@@ -135,6 +138,21 @@ class Top:
         unnamed_corner = not self.rows[row][0] or self.words[row] > 0
         plain_count = cells[0] == "0" and steps[0] == 1
         return bool(unnamed_corner or (fractions and (plain_count or len(cells) > 3)))
+
+    def _stands_out(self, row: int) -> bool:
+        """Whether the numbers are names after all: "name, 10, 25", "100m, 400m", or wavelengths."""
+        columns = np.flatnonzero(self.numeric[row])
+        if _FIRST_NAMES.fullmatch(self.rows[row][0]):
+            return True
+        cells = pd.DataFrame(self.rows[row:])[columns]
+        values = cells.apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float)
+        below = values[1:][np.isfinite(values[1:]).all(axis=1)]
+        if len(below) < 3 or len(columns) < 2:
+            return False
+        if all(re.search(r"[^\d.]$", cell) for cell in cells.iloc[0]):
+            return len(below) > len(values) / 2
+        far = values[0] > below.max(axis=0) + 3 * np.ptp(below, axis=0)
+        return len(columns) > 2 and bool(far.all() and (np.diff(values[0]) > 0).all())
 
 
 def _is_year(cell: str) -> bool:

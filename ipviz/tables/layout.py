@@ -52,13 +52,10 @@ def find_layout(grid: Grid, options: ReadOptions, separator: str | None) -> Layo
     layout.width = max(int(grid.lengths[body].max()), len(layout.header or []))
 
     if start:
-        skipped = f"Skipped {wording.count(start, 'row')} above the table"
-        layout.notes.append(
-            Note(
-                f"{skipped}, from {quote(top.rows[0][0] or ' '.join(top.rows[0]).strip())}.",
-                option="skip",
-            )
-        )
+        title = quote(" ".join(top.rows[0]).strip())
+        skipped = f"Skipped {wording.count(start, 'row')} above the table, from {title}."
+        # Several rows of numbers are more likely data than a title.
+        layout.notes.append(Note(skipped, int(np.count_nonzero(top.numbers[:start])) > 2, "skip"))
     if len(comments):
         first = f"the first is {quote(grid.row(comments[0])[0])}"
         layout.notes.append(

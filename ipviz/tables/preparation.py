@@ -149,10 +149,10 @@ def _distances(table: Table, rows: _Rows) -> dict[str, Any]:
 def _coordinates(
     table: Table, choices: Choices, given: roles.Roles, rows: _Rows, weights: Floats | None
 ) -> tuple[dict[str, Any], list[Note]]:
-    taken = {name: role for role, name in given._asdict().items() if name is not None}
+    taken = {name: f"used as {role}" for role, name in given._asdict().items() if name is not None}
     features = axes.choose_features(table, choices, taken)
     rows.notes += axes.stray_notes(table, features, rows.used)
-    _handle_gaps(table, features, rows, choices.missing)
+    imputed = _handle_gaps(table, features, rows, choices.missing)
     used = rows.remaining()
     X, names = axes.coordinates(table, features, used)
     metric = choices.metric or "euclidean"
@@ -169,10 +169,12 @@ def _coordinates(
     ]
     if categorical := [feature.column for feature in features if feature.values is None]:
         notes.append(Note(f"Each value of {quoted_listing(categorical)} became a 0/1 column."))
+    if choices.features is None and (years := [name for name in columns if name.lower() == "year"]):
+        advice = "Take it out if the year should not count in distances."
+        notes.append(Note(f"{quote(years[0])} is a feature. {advice}", option="exclude"))
     unused = axes.unused_columns(table, set(columns), taken)
     notes += axes.unused_notes(unused, guessed=choices.features is None)
     points = {"X": X, "feature_names": tuple(names), "metric": metric, "scaling": scaling}
-    imputed = choices.missing == "impute"
     return {
         **points,
         "feature_columns": tuple(columns),
@@ -181,10 +183,11 @@ def _coordinates(
     }, notes
 
 
-def _handle_gaps(table: Table, features: list[axes.Feature], rows: _Rows, rule: str | None) -> None:
+def _handle_gaps(table: Table, features: list[axes.Feature], rows: _Rows, rule: str | None) -> bool:
+    """Leave out rows with gaps, or report that they will be filled; True if so."""
     gaps = np.array([feature.gaps(table) for feature in features]) & rows.used
     if not gaps.any():
-        return
+        return False
     names = quoted_listing((features[at].column for at in np.flatnonzero(gaps.any(axis=1))), 4)
     if rule == "impute":
         filled = f"Filled {wording.count(int(gaps.sum()), 'missing value')} in {names}"
@@ -193,3 +196,4 @@ def _handle_gaps(table: Table, features: list[axes.Feature], rows: _Rows, rule: 
         rows.notes.append(Note(f"{filled} {how}: {where}.", option="missing"))
     else:
         rows.leave_out(gaps.any(axis=0), f"missing values in {names}", "missing")
+    return rule == "impute"

@@ -5,15 +5,19 @@ from __future__ import annotations
 import codecs
 from collections.abc import Iterator, Sequence
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+# Apostrophes are looked through, so that taking one off again is never ambiguous.
+_FORMULA_START = r"^'*(?:\s*[=+@-]|[\t\r])"
 # A sign followed by nothing but a number ("-1.5e3", "-$4", "+12 %") can compute nothing.
-_SIGNED_NUMBER = r"[+-](?:[0-9.,' %$€£¥\xa0’]*(?:[eE][+-]?[0-9]+)?)"
-_FORMULA_START = r"'*(?:\s*[=+@-]|[\t\r])"
+_SIGNED_NUMBER = r"^ *[+-][0-9.,' %$€£¥\xa0’]*(?:[eE][+-]?[0-9]+)?$"
+# In many countries Excel starts a new cell at a semicolon, and readers take # for a comment.
+_NEEDS_QUOTES = r'[",;\t\r\n]|^\s*#|^ '
+_SURELY_PLAIN = r'^(?:-?[0-9.]*|[0-9A-Za-z][^",;\t\r\n]*)$'
 _CELLS_AT_ONCE = 1_000_000
+_TEXT = pa.large_string()
 
 
 def csv_bytes(frame: pd.DataFrame, header: Sequence[str] | None = None) -> bytes:
@@ -25,41 +29,58 @@ def csv_chunks(
     frame: pd.DataFrame, header: Sequence[str] | None = None, *, mark: bool = True
 ) -> Iterator[bytes]:
     """`csv_bytes` in pieces, to write a large file with little memory; `mark` is the BOM."""
-    names = pd.Series([str(name) for name in (frame if header is None else header)], dtype="str")
-    yield codecs.BOM_UTF8 * mark + ",".join(_as_cells(names)).encode() + b"\n"
-    block = max(1, _CELLS_AT_ONCE // max(1, frame.shape[1]))
+    names = pa.array([str(name) for name in (frame if header is None else header)], _TEXT)
+    yield codecs.BOM_UTF8 * mark + ",".join(_escaped(names).to_pylist()).encode() + b"\n"
+    columns = [to_arrow(column) for _, column in frame.items()]
+    block = max(1, _CELLS_AT_ONCE // max(1, len(columns)))
     for start in range(0, len(frame), block):
-        yield _lines(frame.iloc[start : start + block])
+        yield _lines([column[start : start + block] for column in columns])
 
 
-def unguard(cells: pd.Series) -> pd.Series:
+def to_arrow(column: pd.Series) -> pa.Array:
+    """Numbers as they are, and anything else as text. Text that Arrow holds is not copied."""
+    is_number = pd.api.types.is_any_real_numeric_dtype(column)
+    cells = pa.array(column if is_number or column.dtype == "str" else column.astype("str"))
+    if isinstance(cells, pa.ChunkedArray):
+        return cells.chunk(0) if cells.num_chunks == 1 else cells.combine_chunks()
+    return cells
+
+
+def unguard(column: pd.Series) -> pd.Series:
     """Take off the apostrophes that writing put before would-be formulas."""
-    return cells.mask(cells.str.startswith("'") & _needs_guard(cells), cells.str.slice(1))
+    cells = to_arrow(column)
+    if not pc.any(quoted := pc.starts_with(cells, "'")).as_py():
+        return column
+    guarded = pc.and_(quoted, _is_formula(cells))
+    return pc.if_else(guarded, pc.utf8_slice_codeunits(cells, 1), cells).to_pandas()
 
 
-def _lines(frame: pd.DataFrame) -> bytes:
-    columns = [pa.array(_as_cells(column), pa.string()) for _, column in frame.items()]
-    return "\n".join([*pc.binary_join_element_wise(*columns, ",").to_pylist(), ""]).encode()
+def _lines(columns: list[pa.Array]) -> bytes:
+    # Arrow writes the shortest digits that read back exactly. One pass over all the cells keeps
+    # wide tables as quick as long ones.
+    cells = _escaped(pa.concat_arrays([column.cast(_TEXT) for column in columns]).fill_null(""))
+    height = len(columns[0])
+    escaped = [cells[start : start + height] for start in range(0, len(cells), height)]
+    lines = pc.binary_join_element_wise(*escaped, pa.scalar(",", _TEXT))
+    return "\n".join([*lines.to_pylist(), ""]).encode()
 
 
-def _as_cells(column: pd.Series) -> pd.Series:
-    if pd.api.types.is_any_real_numeric_dtype(column):
-        return _numbers_as_text(column)
-    text = column.astype("str").fillna("")
-    text = text.mask(_needs_guard(text), "'" + text)
-    # Semicolons and tabs are quoted too: in many countries Excel would start a new cell at them.
-    quoted = '"' + text.str.replace('"', '""') + '"'
-    return text.mask(text.str.contains(r'[",;\t\r\n]|^\s*#'), quoted)
+def _escaped(cells: pa.Array) -> pa.Array:
+    special = pc.invert(pc.match_substring_regex(cells, _SURELY_PLAIN))
+    if not pc.any(special).as_py():
+        return cells
+    text = cells.filter(special)
+    text = pc.if_else(_is_formula(text), _between("'", text, ""), text)
+    quoted = _between('"', pc.replace_substring(text, '"', '""'), '"')
+    text = pc.if_else(pc.match_substring_regex(text, _NEEDS_QUOTES), quoted, text)
+    return pc.replace_with_mask(cells, special, text)
 
 
-def _numbers_as_text(column: pd.Series) -> pd.Series:
-    # Arrow writes the shortest digits that read back exactly, many times faster than pandas.
-    text = pa.array(column, from_pandas=True).cast(pa.string()).fill_null("")
-    return pd.Series(text, dtype="str")
+def _is_formula(cells: pa.Array) -> pa.Array:
+    starts = pc.match_substring_regex(cells, _FORMULA_START)
+    return pc.and_not(starts, pc.match_substring_regex(cells, _SIGNED_NUMBER))
 
 
-def _needs_guard(text: pd.Series) -> pd.Series:
-    suspects = text.str.match(_FORMULA_START)
-    if not np.any(suspects):
-        return suspects
-    return suspects & ~text.str.fullmatch(rf" *{_SIGNED_NUMBER}")
+def _between(before: str, cells: pa.Array, after: str) -> pa.Array:
+    first, last, nothing = (pa.scalar(text, _TEXT) for text in (before, after, ""))
+    return pc.binary_join_element_wise(first, cells, last, nothing)

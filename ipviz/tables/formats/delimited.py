@@ -113,7 +113,7 @@ def _fit(sample: list[str], separator: str) -> _Fit:
     lines = (line[:_SAMPLE_LETTERS] for line in sample)
     rows = [cells for _, cells in _rows_despite_quotes(lines, separator, 0, [])]
     widths = Counter(len(cells) for cells in rows if len(cells) > 1)
-    if widths.total() * 3 < len(rows) or not widths:
+    if not any(len(row) > 1 for row in rows[len(rows) // 2 :]):
         return _Fit(0, 0)
     cells = [cell for row in rows[-40:] for cell in row[:40] if cell.strip()]
     numeric = sum(map(looks_numeric, cells)) / max(1, len(cells))
@@ -135,8 +135,9 @@ def _rows(lines: Iterable[str], separator: str, padded: bool, skip: int, notes: 
     line, warned = 1, False
     for cells in reader:
         if reader.line_num > line and not warned:
-            inner = max(cell.count(separator) for cell in cells if re.search("[\r\n]", cell))
-            if warned := inner >= len(cells) - 1 > 0:
+            # Whole rows caught between two stray quotes bring exactly their separators with them.
+            inner = sum(cell.count(separator) for cell in cells if re.search("[\r\n]", cell))
+            if warned := inner == (len(cells) - 1) * (reader.line_num - line) > 0:
                 span = f"Lines {line + skip:,} to {reader.line_num + skip:,}"
                 notes.append(Note(f"{span} are one row, because quotes enclose them.", True))
         yield line + skip, cells
@@ -158,8 +159,10 @@ def _rows_despite_quotes(
         if '"' not in line:
             yield number, line.split(separator)
             continue
+        # Databases write \" where spreadsheets write "".
+        doubled = re.sub(rf'\\"(?!{re.escape(separator)}|$)', '""', line)
         try:
-            cells = next(csv.reader([line + "\n"], delimiter=separator, skipinitialspace=True))
+            cells = next(csv.reader([doubled + "\n"], delimiter=separator, skipinitialspace=True))
         except csv.Error:
             raise TableError(f"Line {number:,} has a cell that is too long to read.") from None
         if cells[-1].endswith("\n"):

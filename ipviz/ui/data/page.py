@@ -19,26 +19,26 @@ def data_page() -> None:
     desk: Desk = st.session_state.setdefault("ipviz-desk", Desk(state))
     st.html(Path(__file__).with_name("page.css"))
     left, middle, right = st.columns([23, 23, 54], gap="small")
-    with left.container(key="data-sources", border=True):
+    with left.container(key="data-sources", border=True, height="stretch"):
         sources(desk)
-    with middle.container(key="data-settings", border=True):
+    with middle.container(key="data-settings", border=True, height="stretch"):
         st.markdown("**Settings**")
         settings(desk)
     with right.container(key="data-preview", gap="xsmall"):
         _problem(desk)
         _heading(state.dataset)
-        picture, notes = st.columns([11, 9])
-        with picture:
+        file = desk.file_in_use
+        with st.container(horizontal=True, wrap=False):
             preview.picture(state.dataset)
-        with notes:
-            preview.notes(state.dataset)
-        preview.first_rows(state.dataset)
+            if file:
+                preview.notes(state.dataset)
+        preview.first_rows(state.dataset, file.table if file else None)
 
 
 def _problem(desk: Desk) -> None:
     place = st.empty()
     if desk.problem is not None:
-        with place.container(horizontal=True, vertical_alignment="center"):
+        with place.container(horizontal=True, wrap=False, vertical_alignment="center"):
             st.error(
                 as_typed(f"{desk.problem} The data below is still in use."), icon=":material/error:"
             )

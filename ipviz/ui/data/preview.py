@@ -7,13 +7,14 @@ import streamlit as st
 
 from ipviz.figures import palette, theme
 from ipviz.figures.projections import Projection, project
-from ipviz.tables import Dataset
+from ipviz.tables import Dataset, Table
 from ipviz.ui.text import as_typed
 
-PICTURE_HEIGHT = 290
+_PICTURE_HEIGHT = 325
 _ROWS_SHOWN, _COLUMNS_SHOWN = 100, 70
 _MOST_GROUPS_COLOURED = 12
 _MOST_POINTS_IN_SVG = 3_000
+_MOST_POINTS_NAMED = 25
 _LEFT_OUT = "#ec9a0c"
 
 
@@ -21,8 +22,9 @@ def picture(dataset: Dataset) -> None:
     projection = project(dataset)
     figure = scatter(dataset, projection)
     config = {**theme.PLOTLY_CONFIG, "displayModeBar": False}
-    st.plotly_chart(figure, config=config, height=PICTURE_HEIGHT, key="data-picture")
-    st.caption(as_typed(projection.caption))
+    with st.container(gap=None):
+        st.plotly_chart(figure, config=config, height=_PICTURE_HEIGHT, key="data-picture")
+        st.caption(as_typed(projection.caption))
 
 
 def scatter(dataset: Dataset, projection: Projection) -> go.Figure:
@@ -33,12 +35,14 @@ def scatter(dataset: Dataset, projection: Projection) -> go.Figure:
     if len(names) > _MOST_GROUPS_COLOURED:
         codes, names = np.zeros_like(codes), names[:1]
     crowded = len(rows) > _MOST_POINTS_IN_SVG
+    named = dataset.name_column is not None and len(rows) <= _MOST_POINTS_NAMED
     traces = [
         (go.Scattergl if crowded else go.Scatter)(
             x=projection.xy[codes == code, 0],
             y=projection.xy[codes == code, 1],
             name=theme.plain(name),
-            mode="markers",
+            mode="markers+text" if named else "markers",
+            textposition="top center",
             marker={
                 "color": palette.colour(code),
                 "symbol": palette.shape(code),
@@ -58,11 +62,13 @@ def scatter(dataset: Dataset, projection: Projection) -> go.Figure:
     if projection.same_scale:
         up["scaleanchor"] = "x"
     figure = go.Figure(traces, theme.layout(xaxis=across, yaxis=up, showlegend=len(names) > 1))
-    return figure.update_layout(legend_itemsizing="constant")
+    return figure.update_layout(legend_itemsizing="constant" if crowded else "trace")
 
 
 def notes(dataset: Dataset) -> None:
-    with st.container(height=PICTURE_HEIGHT + 45, border=False, key="data-notes", gap="xsmall"):
+    with st.container(
+        height=_PICTURE_HEIGHT + 45, width=320, border=False, key="data-notes", gap="xsmall"
+    ):
         for note in dataset.notes:
             if note.warning:
                 st.warning(as_typed(note.text), icon=":material/warning:")
@@ -71,7 +77,8 @@ def notes(dataset: Dataset) -> None:
         )
 
 
-def first_rows(dataset: Dataset) -> None:
+def first_rows(dataset: Dataset, source: Table | None) -> None:
+    """Rows are numbered as in the file, if there is one, so that they match the notes."""
     table = dataset.table
     used = np.zeros(len(table), dtype=bool)
     used[dataset.rows] = True
@@ -86,7 +93,10 @@ def first_rows(dataset: Dataset) -> None:
     tints = np.full(shown.shape, "", dtype=object)
     tints[:, shown.columns.isin(dataset.feature_columns)] = _tint(theme.ACCENT, 0.1)
     tints[~used[rows[:_ROWS_SHOWN]]] = _tint(_LEFT_OUT, 0.2)
-    styled = shown.set_axis(rows[:_ROWS_SHOWN] + 1).style.apply(lambda _: tints, axis=None)
+    numbers = pd.Index(rows[:_ROWS_SHOWN] + 1)
+    if source is not None and source.lines is not None:
+        numbers = pd.Index(source.lines[rows[:_ROWS_SHOWN]])
+    styled = shown.set_axis(numbers).style.apply(lambda _: tints, axis=None)
     place.dataframe(
         styled.format(_cell), height=232, row_height=28, alt="The first rows of the data"
     )

@@ -21,20 +21,20 @@ _NO_COLUMN = {NO_COLUMN: "None"}
 
 
 def settings(desk: Desk) -> None:
-    file, recipe = desk.file, desk.state.recipe
+    file, recipe = desk.file, desk.recipe
     if file and file.table:
         _file_settings(file, file.table, desk.choose)
     elif file:
         st.caption("This file could not be read. The Reading menu may help.")
     elif recipe and recipe.name in GENERATORS:
-        _generator_settings(recipe, desk.state.dataset, partial(desk.follow, recipe))
+        _generator_settings(recipe, partial(desk.follow, recipe))
     elif recipe:
         _sample_settings(recipe, desk.state.dataset, partial(desk.follow, recipe))
     else:
         st.caption("These points came from another page, and are used as they are.")
 
 
-def _generator_settings(recipe: Recipe, dataset: Dataset, edit: Edit) -> None:
+def _generator_settings(recipe: Recipe, edit: Edit) -> None:
     generator = GENERATORS[recipe.name]
 
     def dial(label: str, name: str, stops: list[int]) -> None:
@@ -50,19 +50,17 @@ def _generator_settings(recipe: Recipe, dataset: Dataset, edit: Edit) -> None:
         st.slider("Noise", low, high, step=0.05, **bound("noise", float(recipe.noise), edit))
     dial("Dimensions", "dimensions", _DIMENSIONS)
     st.number_input("Seed", *RANGES["seed"], **bound("seed", recipe.seed, edit))
-    scaling_and_metric(dataset.scaling, dataset.metric, edit)
+    scaling_and_metric(recipe.scaling or "none", recipe.metric, edit)
 
 
 def _sample_settings(recipe: Recipe, dataset: Dataset, edit: Edit) -> None:
     sample = SAMPLES[recipe.name]
     st.caption(f"{sample.summary} From {sample.credit}.")
+    features = dataset.feature_columns if recipe.features is None else recipe.features
     st.multiselect(
-        "Features",
-        dataset.numeric_columns,
-        wrap=True,
-        **bound("features", list(dataset.feature_columns), edit),
+        "Features", dataset.numeric_columns, wrap=True, **bound("features", list(features), edit)
     )
-    scaling_and_metric(dataset.scaling, dataset.metric, edit)
+    scaling_and_metric(recipe.scaling or sample.scaling, recipe.metric, edit)
 
 
 def _file_settings(file: OwnFile, table: Table, edit: Edit) -> None:

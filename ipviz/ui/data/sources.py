@@ -14,7 +14,7 @@ _UPLOAD, _PASTED = "data-upload", "data-pasted"
 
 def sources(desk: Desk) -> None:
     _own_data(desk)
-    recipe = desk.state.recipe if desk.file is None else None
+    recipe = desk.recipe
 
     def pick(**chosen: str | None) -> None:
         (name,) = chosen.values()

@@ -1,0 +1,112 @@
+"""The Data page, in a browser."""
+
+import io
+import re
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+
+from ipviz.paths import DATA_FOLDER
+
+TOWNS = DATA_FOLDER / "towns.csv"
+
+
+@pytest.fixture
+def data_page(page):
+    page.goto("/data")
+    expect(page.get_by_role("heading", name="Blobs")).to_be_visible()
+    return page
+
+
+def upload(page, name, content):
+    content = content.encode() if isinstance(content, str) else content
+    page.set_input_files("input[type=file]", {"name": name, "mimeType": "", "buffer": content})
+
+
+def pick(page, label, option):
+    page.get_by_role("combobox", name=re.compile(f"{label}$")).click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def shows(page, text):
+    expect(page.locator(".st-key-data-preview")).to_contain_text(text)
+    expect(page.locator("[data-test-script-state=notRunning]")).to_be_attached()
+
+
+def test_generators_and_samples_change_the_data_and_the_address(data_page):
+    data_page.get_by_text("Moons", exact=True).click()
+    shows(data_page, "moon 1")
+    data_page.get_by_role("slider", name="Dimensions").press("ArrowRight")
+    shows(data_page, "3 features")
+    expect(data_page).to_have_url(re.compile(r"data=moons.*dimensions=3"))
+    data_page.get_by_text("Gapminder 2007").click()
+    shows(data_page, "142 points, 3 features")
+
+
+def test_an_upload_is_explained_can_be_adjusted_and_lasts_across_pages(data_page):
+    data_page.set_input_files("input[type=file]", TOWNS)
+    for text in ("117 points, 4 features", "lines 13, 42 and 75", "'postcode' (an id)"):
+        shows(data_page, text)
+    main = data_page.get_by_test_id("stMain")
+    assert main.evaluate("main => main.scrollHeight <= main.clientHeight")
+    pick(data_page, "Missing values", "Fill in")
+    shows(data_page, "120 points, 4 features")
+    pick(data_page, "Features", "region")
+    shows(data_page, "120 points, 7 features")
+    data_page.keyboard.press("Escape")
+    data_page.get_by_role("button", name="Cluster it").click()
+    expect(data_page.get_by_test_id("ipviz-player")).to_contain_text("120 points")
+    data_page.get_by_role("link", name="Data").click()
+    shows(data_page, "120 points, 7 features")
+    data_page.get_by_text("Iris", exact=True).click()
+    shows(data_page, "150 points")
+    data_page.get_by_role("button", name="Back to towns.csv").click()
+    shows(data_page, "120 points, 7 features")
+
+
+def test_a_failed_upload_keeps_the_data_and_can_be_mended(data_page):
+    upload(data_page, "flows.csv", ",A,B,C\nA,0,3,4\nB,9,0,5\nC,4,5,0\n")
+    shows(data_page, "row 'A', column 'B' is 3, but the other way round it is 9")
+    expect(data_page.get_by_role("heading", name="Blobs")).to_be_visible()
+    data_page.get_by_role("button", name="Reading").click()
+    pick(data_page, "Rows hold", "Features")
+    shows(data_page, "3 points, 3 features")
+    expect(data_page.get_by_text("still in use")).to_have_count(0)
+
+
+def test_another_sheet_can_be_chosen(data_page):
+    book = openpyxl.Workbook()
+    for sheet, size in ((book.active, 5), (book.create_sheet("Later"), 8)):
+        for row in range(size):
+            sheet.append([row**2 + 0.5, 7.5 - row])
+    book.save(file := io.BytesIO())
+    upload(data_page, "book.xlsx", file.getvalue())
+    shows(data_page, "5 points")
+    data_page.get_by_role("button", name="Reading").click()
+    pick(data_page, "Sheet", "Later")
+    shows(data_page, "8 points")
+
+
+def test_pasted_markup_shows_as_typed_and_only_to_its_visitor(data_page, new_page, server):
+    column, name, group = "**x** :red[y] $z$", "<b>Ann</b> &amp;", "<i>a</i>"
+    rows = [
+        f"who\tkind\t{column}",
+        f"{name}\t{group}\t1",
+        f"Bo\t{group}\t5",
+        "Cy\tb\t2",
+        "Di\tb\t9",
+    ]
+    data_page.get_by_role("button", name="Paste").click()
+    data_page.get_by_role("textbox").fill("\n".join(rows))
+    data_page.get_by_role("button", name="Use this text").click()
+    shows(data_page, "4 points, 1 feature")
+    for typed in (column, name, group):
+        expect(data_page.locator(".js-plotly-plot")).to_contain_text(typed)
+    for place in (".st-key-data-notes", ".st-key-data-settings"):
+        assert column in data_page.locator(place).inner_text().replace("\u2060", "")
+
+    stranger = new_page(base_url=server.url)
+    stranger.goto("/data")
+    expect(stranger.get_by_role("heading", name="Blobs")).to_be_visible()
+    expect(stranger.get_by_text("Pasted text")).to_have_count(0)

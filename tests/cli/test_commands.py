@@ -1,0 +1,199 @@
+"""``ipviz cluster`` and ``ipviz audit``, as a user runs them."""
+
+import io
+import json
+import os
+import subprocess
+import sys
+import threading
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.metrics import silhouette_samples
+from sklearn.preprocessing import scale
+
+from ipviz import limits
+from ipviz.algorithms import registry
+from ipviz.cli import commands, main, meter
+from ipviz.paths import APP_FOLDER, DATA_FOLDER
+
+TOWNS, FERRIES = DATA_FOLDER / "towns.csv", DATA_FOLDER / "ferries.csv"
+FEATURES = ["rent", "commute_minutes", "green_percent", "median_age"]
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def frame(self):
+        return pd.read_csv(io.StringIO(self.out))
+
+    @property
+    def facts(self):
+        return json.loads(self.out, parse_constant=pytest.fail)
+
+
+@pytest.fixture
+def ipviz(capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, stdin=""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return Outcome(status, *capsys.readouterr())
+
+    return run
+
+
+def test_cluster_returns_every_row_and_no_negative_silhouette(ipviz):
+    outcome = ipviz("cluster", TOWNS, "-k", 3)
+    assert outcome.status == 0
+    for typed, returned in zip(TOWNS.read_text("utf-8").split(), outcome.out.split(), strict=True):
+        assert returned.startswith(f"{typed},")
+    used = outcome.frame.dropna(subset="cluster")
+    assert (len(used), used.cluster.nunique()) == (117, 3)
+    assert silhouette_samples(scale(used[FEATURES]), used.cluster).min() >= 0
+    for said in ("comma-separated UTF-8", "'postcode' (an id)", "lines 13, 42 and 75", "Verified"):
+        assert said in outcome.err
+
+
+def test_audit_agrees_with_scikit_learn(ipviz):
+    outcome = ipviz("audit", TOWNS, "--labels", "region")
+    used = outcome.frame.dropna(subset="cluster")
+    silhouettes = silhouette_samples(scale(used[FEATURES]), used.region)
+    assert used.envious.tolist() == (silhouettes < 0).tolist()
+    assert f"{used.town.iloc[silhouettes.argmin()]}' envies cluster" in outcome.err
+
+
+def test_json_describes_the_file_that_was_written(ipviz):
+    facts = ipviz("cluster", TOWNS, "-k", 3, "--json", "-o", "out.csv").facts
+    frame = pd.read_csv("out.csv")
+    assert (facts["status"], facts["n_rows"], facts["features"]) == ("stable", 120, FEATURES)
+    assert facts["labels"] == [None if pd.isna(label) else label for label in frame.cluster]
+    assert facts["max_violation"] == pytest.approx(frame.violation.max())
+    assert ipviz("audit", "out.csv", "--json").facts["potential"] == pytest.approx(
+        facts["potential"]
+    )
+
+
+def test_json_stays_valid_when_a_violation_is_infinite(ipviz):
+    outcome = ipviz("audit", "-", "--labels", "g", "--json", stdin="x,g\n0,a\n5,a\n0,b\n")
+    assert (outcome.facts["max_violation"], outcome.facts["status"]) == ("Infinity", "envious")
+
+
+def test_labels_are_repaired_under_their_own_names(ipviz):
+    facts = ipviz("cluster", TOWNS, "--labels", "region", "--json").facts
+    assert set(facts["sizes"]) == {"Coast", "Hills", "Valley"}
+    moved = pd.Series(facts["labels"]).dropna()
+    assert facts["n_moved"] == (moved != pd.read_csv(TOWNS).region[moved.index]).sum() > 0
+
+
+def test_a_matrix_is_clustered_as_distances(ipviz):
+    frame = ipviz("cluster", FERRIES, "-k", 3).frame
+    assert silhouette_samples(frame[frame.harbour], frame.cluster, metric="precomputed").min() >= 0
+
+
+def test_options_reach_the_reader_and_the_search(ipviz):
+    options = "--features rent,5 --categories region --missing impute --scaling range --json"
+    search = "--metric cityblock --algorithm local-search --alpha 1.01 --init random --max-steps 2"
+    facts = ipviz("cluster", TOWNS, "-k", 4, *options.split(), *search.split()).facts
+    assert facts["features"][:3] == ["rent", "commute_minutes", "region = Coast"]
+    assert (facts["n_points"], facts["scaling"], facts["metric"]) == (120, "range", "manhattan")
+    assert (facts["alpha"], facts["steps"], facts["status"]) == (1.01, 2, "step-limit")
+
+
+def test_quiet_keeps_only_warnings_and_an_unstable_result_is_one(ipviz):
+    assert ipviz("cluster", FERRIES, "-k", 3, "-q").err == ""
+    no_way_out = "9,9\n9,1\n4,4\n1,8\n"
+    outcome = ipviz("cluster", "-", "-k", 2, "-q", "--scaling", "none", stdin=no_way_out)
+    assert outcome.err.startswith("Warning: ")
+    assert outcome.frame.envious.any()
+
+
+def test_estimates_are_marked_everywhere(ipviz, monkeypatch):
+    monkeypatch.setattr(limits, "EXACT_POINTS", 50)
+    outcome = ipviz("audit", TOWNS, "--labels", "region", "--estimate", "--json", "-o", "out.csv")
+    assert (outcome.facts["status"], outcome.facts["estimated"]) == ("estimated", True)
+    assert "an estimated" in outcome.err and "certainly at most" in outcome.err
+    assert pd.read_csv("out.csv").estimated.dropna().all()
+    exact = ipviz("audit", TOWNS, "--labels", "region", "--json").facts
+    assert not exact["estimated"]
+    assert outcome.facts["max_violation_bound"] >= exact["max_violation"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ([], "COMMAND"),
+        (["cluster", TOWNS], "-k 3"),
+        (["cluster", TOWNS, "-k", "many"], "invalid int"),
+        (["cluster", TOWNS, "-k", 0], "at least 1"),
+        (["cluster", TOWNS, "-k", 500], "only 117"),
+        (["cluster", TOWNS, "-k", 2, "--alpha", 0.5], "alpha must be at least 1"),
+        (["cluster", TOWNS, "-k", 2, "--features", "wages"], "no column 'wages'"),
+        (["cluster", TOWNS, "-k", 2, "--metric", "precomputed"], "[--matrix, --no-matrix]"),
+        (["cluster", TOWNS, "-k", 2, "--labels", "region"], "'region' has 3 clusters"),
+        (["cluster", TOWNS, "-k", 2, "-o", "no/out.csv"], "no folder"),
+        (["cluster", TOWNS, "-k", 2, "-o", "out.xlsx"], "name it out.csv"),
+        (["cluster", "absent\n.csv", "-k", 2], "No such file"),
+        (["cluster", ".", "-k", 2], "Cannot read"),
+        (["audit", TOWNS], "[--labels]"),
+    ],
+)
+def test_bad_input_is_one_line_and_status_2(ipviz, arguments, cause):
+    status, out, err = ipviz(*arguments)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert err.startswith("ipviz: error: ") and cause in err
+
+
+def test_a_failure_leaves_the_output_file_as_it_was(ipviz, tmp_path, monkeypatch):
+    def fill_the_disk(*_):
+        yield b"half"
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "out.csv").write_text("precious")
+    assert ipviz("cluster", TOWNS, "-k", 500, "-o", "out.csv").status == 2
+    monkeypatch.setattr(commands, "csv_chunks", fill_the_disk)
+    assert "No space left" in ipviz("cluster", TOWNS, "-k", 2, "-o", "out.csv").err
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"out.csv": "precious"}
+
+
+def test_names_cannot_command_the_terminal(ipviz):
+    table = "who,x,g\n\x1b[2Jp,0,a\nq,9,a\nr,1,b\n"
+    err = ipviz("audit", "-", "--labels", "g", stdin=table).err
+    assert "[2Jp' envies" in err and "\x1b" not in err
+
+
+def test_help_lists_every_algorithm(ipviz, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "300")
+    assert ", ".join(registry.NAMES) in ipviz("cluster", "--help").out
+
+
+def test_long_work_reports_progress(monkeypatch):
+    lines, shown = [], threading.Event()
+    monkeypatch.setattr(meter, "LOG_INTERVAL", 0.001)
+    monkeypatch.setattr(meter, "_show", lambda line: (lines.append(line), shown.set()))
+    progress = meter.Meter(quiet=False)
+    progress("Moving points", 0.25)
+    with progress:
+        shown.wait(60)
+    assert "Moving points: 25%" in lines[0]
+
+
+def test_the_module_runs_in_an_ascii_locale_and_from_any_folder(tmp_path):
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    finished = subprocess.run(
+        [sys.executable, "-m", "ipviz", "cluster", TOWNS, "-k", "2"],
+        env={**os.environ, **ascii_only, "PYTHONPATH": str(APP_FOLDER)},
+        cwd=tmp_path,
+        capture_output=True,
+        check=True,
+    )
+    assert np.isin("Grünau", pd.read_csv(io.BytesIO(finished.stdout)).town)
