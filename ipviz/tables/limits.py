@@ -21,8 +21,8 @@ def check_shape(rows: int, columns: int) -> None:
         raise ValueError(f"The table has more than {MAX_ROWS:,} rows. Use a sample of the rows.")
     if columns > MAX_COLUMNS:
         raise ValueError(
-            f"The table has {columns:,} columns, and the limit is {MAX_COLUMNS:,}. Keep only the "
-            "columns that you need, and check that each row is one point."
+            f"The table has more than {MAX_COLUMNS:,} columns. Keep only the columns that you "
+            "need, and check that each row is one point."
         )
     if rows * columns > MAX_CELLS:
         raise ValueError(

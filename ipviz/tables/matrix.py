@@ -212,8 +212,8 @@ def _accept(table: Table, block: _Block, rows: Ints, values: Floats) -> Table:
     found = Note(
         f"It is a {shape} matrix of distances between {len(rows):,} points.", option="matrix"
     )
-    # Warnings about short rows do not apply to a triangle.
-    notes = [note for note in table.notes if not note.text.startswith(("Too few", "The header"))]
+    # A header that is one name short is usual above a matrix, and no sign of a wrong separator.
+    notes = [note for note in table.notes if note.option != "separator"]
     return dataclasses.replace(
         table,
         matrix=Matrix(distances, rows, tuple(filter(None, block.columns)), block.name_column),

@@ -163,6 +163,12 @@ def _coordinates(
         scaling = choices.scaling or "standard"
         X = scale(X, scaling, None if weights is None else weights[used])
         how = f"{SCALINGS[scaling]}, with {metric} distances"
+    if metric == "angular" and len(at_origin := used[~X.any(axis=1)]):
+        raise TableError(
+            f"Once scaled, every feature is 0 at {table.place(at_origin)}, so there is no "
+            "direction to measure an angle from. Choose another scaling or metric.",
+            "scaling",
+        )
     columns = [feature.column for feature in features]
     notes = [
         Note(f"{wording.count(len(columns), 'feature')}, {how}: {quoted_listing(columns, 15)}.")

@@ -206,7 +206,7 @@ def test_limits_on_shape_hold_in_every_format(limit, cause, monkeypatch):
     ]
     monkeypatch.setattr(limits, limit, 10)
     for data in files:
-        with pytest.raises(ValueError, match=f"(more than 10|has 11) {cause}"):
+        with pytest.raises(ValueError, match=f"more than 10 {cause}"):
             load(data)
 
 

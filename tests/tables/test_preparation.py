@@ -129,6 +129,11 @@ def test_haversine_finds_latitude_and_longitude_and_takes_degrees():
         load(Choices(metric="haversine"), x=X)
 
 
+def test_a_point_with_no_direction_is_named_for_the_angular_metric():
+    with pytest.raises(ValueError, match="every feature is 0 at line 3"):
+        load(Choices(metric="angular", scaling="range"), x=[4, 1, 9], y=[7, 2, 3])
+
+
 def test_names_groups_and_columns_follow_the_points():
     columns = {"kind": [*"aabba", ""], "who": [*"PQRST", ""], "x": ["", 5, 2, 9, 4, 1]}
     dataset = load(**columns)

@@ -51,9 +51,8 @@ def split_cells(text: str, separator: str | None, skip: int) -> tuple[Grid, str,
     separator = separator or _guess_separator(sample)
     if separator == " ":
         separator = _kind_of_spaces(sample)
-    limits.check_shape(
-        0, max((line.count(separator) for line in sample if separator.strip()), default=0)
-    )
+    for line in sample:
+        limits.check_shape(0, len(line.split(separator.strip(" ") or None, limits.MAX_COLUMNS)))
     padded = _is_padded(sample, separator)
     try:
         grid = Grid.from_rows(_rows(_lines(text, skip), separator, padded, skip, notes))
