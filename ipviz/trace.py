@@ -37,7 +37,7 @@ class Step:
     potential : float
         The potential after the step.
     estimated : bool
-        Whether `potential` and the numbers in `details` are estimates.
+        Whether `potential` is an estimate. In a run on sampled averages, so are the `details`.
     band : (float, float) or None
         Bounds on the true potential, where it cannot be computed exactly.
     points : ndarray of int

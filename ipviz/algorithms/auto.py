@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ipviz.algorithms import sweeps
 from ipviz.algorithms.attempts import Attempt, Improver
 from ipviz.algorithms.descent import STEP_LIMIT, give_up
 from ipviz.algorithms.entry import Algorithm
@@ -17,6 +16,7 @@ from ipviz.algorithms.median_search import MEDIAN_LOCAL_SEARCH
 from ipviz.algorithms.problem import Outcome, Problem
 from ipviz.algorithms.single_linkage import SINGLE_LINKAGE
 from ipviz.algorithms.starts import STARTS
+from ipviz.algorithms.sweeps import SWEEPS
 from ipviz.arrays import Ints
 from ipviz.stability.audit import needs_sampling
 from ipviz.stability.envy import threshold
@@ -121,7 +121,7 @@ def _renumbered(labels: Ints, previous: Ints, k: int) -> Ints:
 
 def _search(problem: Problem) -> Outcome:
     if needs_sampling(problem.locations, problem.aggregate):
-        return sweeps.search(problem)
+        return SWEEPS.search(problem)
     if problem.aggregate == "max":
         return replace(MAX_LOCAL_SEARCH.search(problem), method=MAX_LOCAL_SEARCH)
     if problem.aggregate == "min" and problem.init is None:

@@ -2,9 +2,12 @@
 
 import warnings
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
+from ipviz import limits
 from ipviz.arrays import Floats, Ints
 from ipviz.distances.space import Space
 from ipviz.stability.sampling import draw_by_odds
@@ -36,7 +39,9 @@ def k_means(space: Space, k: int, rng: np.random.Generator) -> Ints:
     # Sorting makes the result independent of the order of the rows.
     order = np.argsort(space.points[:, 0], kind="stable")
     model = KMeans(k, n_init=1, random_state=int(rng.integers(1 << 31)), copy_x=False)
-    with warnings.catch_warnings():
+    # On a busy machine OpenMP's threads wait for each other far longer than a small fit takes.
+    threads = 1 if space.n <= limits.EXACT_POINTS else None
+    with _openmp().limit(limits=threads), warnings.catch_warnings():
         # Points that k-means cannot tell apart leave it with empty clusters, filled below.
         warnings.simplefilter("ignore", ConvergenceWarning)
         model.fit(space.points[order], sample_weight=space.weights[order])
@@ -46,6 +51,11 @@ def k_means(space: Space, k: int, rng: np.random.Generator) -> Ints:
         members = np.flatnonzero(labels == np.bincount(labels).argmax())
         labels[members[space.paired(int(members[0]), members).argmax()]] = empty
     return labels
+
+
+@cache
+def _openmp() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="openmp")
 
 
 def _k_medoids(space: Space, k: int, rng: np.random.Generator) -> Ints:

@@ -127,24 +127,24 @@ def weighted_sums(sources: Floats, weights: Floats, tiles: Floats, formula: int)
 def detour_moments(
     sources: Floats, source_radii: Floats, tiles: Floats, target_radii: Floats, formula: int
 ) -> Floats:
-    """For each target, the sum and the sum of squares of distance / (sum of the two radii)."""
+    """As `Space.detour_moments`."""
     result = np.zeros((2, len(tiles) * TILE))
     group = np.empty(GROUP * TILE)
     for t in range(len(tiles)):
-        sums, squares, radii = (
-            result[0, t * TILE :],
-            result[1, t * TILE :],
-            target_radii[t * TILE :],
-        )
+        sums, gaps, radii = result[0, t * TILE :], result[1, t * TILE :], target_radii[t * TILE :]
         for first in range(0, len(source_radii), GROUP):
             _group_to_tile(sources, first, tiles[t], formula, group)
-            for g in range(min(GROUP, len(source_radii) - first)):
-                radius, distances = source_radii[first + g], group[g * TILE :]
+            for g in range(0, min(GROUP, len(source_radii) - first), 2):
+                paired = first + g + 1 < len(source_radii)
+                radius_a = source_radii[first + g]
+                radius_b = source_radii[first + g + 1] if paired else -np.inf
+                distances = group[g * TILE :]
                 for j in range(TILE):
-                    detour = radius + radii[j]
-                    share = distances[j] / detour if detour > 0 else 0.0
-                    sums[j] += share
-                    squares[j] += share * share
+                    detour_a, detour_b = radius_a + radii[j], radius_b + radii[j]
+                    a = distances[j] / detour_a if detour_a > 0 else 0.0
+                    b = distances[TILE + j] / detour_b if detour_b > 0 else 0.0
+                    sums[j] += a + b
+                    gaps[j] += (a - b) ** 2 if paired else 0.0
     return result
 
 

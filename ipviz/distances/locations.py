@@ -32,6 +32,13 @@ class Locations:
         within = np.arange(len(index)) - (np.cumsum(counts) - counts)[index]
         return rows[starts[points][index] + within], index
 
+    def subset(self, points: Ints) -> "Locations":
+        """Some of the locations, which have coordinates, as if they were the whole input."""
+        assert self.space.points is not None
+        space = make_space(self.space.points[points], self.space.weights[points], self.space.metric)
+        rows = np.arange(space.n)
+        return Locations(space, rows, rows, np.zeros(space.n, dtype=np.bool_), space.n)
+
     @cached_property
     def _rows_by_location(self) -> tuple[Ints, Ints]:
         starts = np.concatenate([[0], np.cumsum(np.bincount(self.of_row))])

@@ -40,8 +40,12 @@ class PointSpace(Space):
         self.evaluations += len(second)
         distances = np.empty(len(second))
         for block in blocks(np.arange(len(second)), 16 * self.points.shape[1]):
-            ends = self.points[first[block] if isinstance(first, np.ndarray) else first]
-            distances[block] = metrics.measure(ends, self.points[second[block]], self.metric)
+            ends = self.points.take(
+                first[block] if isinstance(first, np.ndarray) else first, axis=0
+            )
+            distances[block] = metrics.measure(
+                ends, self.points.take(second[block], axis=0), self.metric
+            )
         return distances
 
     def between(self, sources: Ints, targets: Ints | None = None) -> Floats:
@@ -103,7 +107,7 @@ class PointSpace(Space):
     ) -> Floats:
         """Join ``work(tiles, index of their first target)`` over runs of the targets' tiles."""
         count = self.n if targets is None else len(targets)
-        tiles = self._tiles if targets is None else kernels.tiled(self.points[targets])
+        tiles = self._tiles if targets is None else kernels.tiled(self.points.take(targets, axis=0))
         cost = len(sources) * count
         self.evaluations += cost
         jobs = max(1, min(threads.WORKERS, cost // _SMALLEST_JOB), cost // _LARGEST_JOB)

@@ -69,13 +69,17 @@ class Space(ABC):
     def detour_moments(
         self, sources: Ints, source_radii: Floats, targets: Ints | None, target_radii: Floats
     ) -> Floats:
-        """Two rows: for each target, the sum over the sources of distance / (sum of the two
-        radii), and the sum of its square."""
+        """Two sums for each target, of the shares distance / (source's radius + target's radius).
+
+        The first sum is of all the shares. The second is of the squared differences between
+        sources 0 and 1, 2 and 3, and so on.
+        """
         moments = np.zeros((2, len(target_radii)))
-        for block in blocks(np.arange(len(sources)), len(target_radii)):
+        for firsts in blocks(np.arange(0, len(sources), 2), 2 * len(target_radii)):
+            block = slice(firsts[0], firsts[-1] + 2)
             detours = source_radii[block, None] + target_radii
             shares = self.between(sources[block], targets) / np.where(detours > 0, detours, np.inf)
-            moments += shares.sum(axis=0), np.square(shares).sum(axis=0)
+            moments += shares.sum(axis=0), np.square(shares[:-1:2] - shares[1::2]).sum(axis=0)
         return moments
 
 

@@ -7,16 +7,17 @@ import numpy as np
 from ipviz.arrays import Floats, Ints
 from ipviz.distances.space import Space
 from ipviz.progress import Progress
-from ipviz.stability.envy import Envy, violations
+from ipviz.stability.envy import Envy, envy_from, violations
+from ipviz.stability.mean_table import mean_distances
 from ipviz.stability.potential import cluster_potentials
 from ipviz.stability.sampling import ClusterSampler
 
 # Every point gets the first number of samples in each set; those in doubt get the next.
 _SAMPLES = (64, 1024, 16384)
-# A point is in doubt within this many standard errors of alpha.
+# A comparison is in doubt within this many standard errors.
 _DOUBT = 3.0
-# The most distances to spend on one refinement, for each point of the data and each cluster.
-_REFINEMENT_BUDGET = 512
+# The most samples to spend on one refinement, averaged over all the points of the data.
+_REFINEMENT_BUDGET = 256
 
 
 class EstimatedEnvy(NamedTuple):
@@ -29,54 +30,52 @@ class Estimator:
     """Estimates for one clustering, none of whose k clusters is empty."""
 
     def __init__(self, space: Space, labels: Ints, k: int, rng: np.random.Generator) -> None:
-        self._space, self._labels, self._rng = space, labels, rng
+        self._space, self._labels, self._rng = space, labels.copy(), rng
         self._samplers = [
             ClusterSampler.around_central_point(space, np.flatnonzero(labels == cluster), rng)
             for cluster in range(k)
         ]
+        self._sizes = np.array([sampler.size for sampler in self._samplers])
 
     def potential(self) -> float:
-        pair_sums = [sampler.pair_sum(self._rng) for sampler in self._samplers]
-        sizes = [sampler.size for sampler in self._samplers]
-        return float(cluster_potentials(np.array(pair_sums), np.array(sizes)).sum())
+        pair_sums = np.array([sampler.pair_sum(self._rng) for sampler in self._samplers])
+        return float(cluster_potentials(pair_sums, self._sizes).sum())
 
     def envy(self, alpha: float, progress: Progress, points: Ints | None = None) -> EstimatedEnvy:
         """The envy of `points` (default: all), with more samples for those close to `alpha`."""
-        found = self._sample(points, _SAMPLES[0], progress)
-        points = np.arange(self._space.n) if points is None else points
+        asked = np.arange(self._space.n) if points is None else points
+        labels, k = self._labels[asked], len(self._samplers)
+        means, errors = np.empty((2, k, len(asked)))
+        for cluster, sampler in enumerate(self._samplers):
+            progress("Estimating mean distances", cluster / k)
+            means[cluster], errors[cluster] = sampler.averages(points, _SAMPLES[0], self._rng)
+        found = self._summarise(means, errors, labels)
+
         for samples in _SAMPLES[1:]:
             with np.errstate(divide="ignore", invalid="ignore"):
                 errors_away = np.abs(found.envy.violation - alpha) / found.error
             doubtful = np.flatnonzero(errors_away < _DOUBT)
-            affordable = _REFINEMENT_BUDGET * self._space.n // (2 * samples)
+            affordable = _REFINEMENT_BUDGET * self._space.n // samples
             doubtful = doubtful[np.argsort(errors_away[doubtful])[:affordable]]
-            if len(doubtful) == 0:
-                break
-            finer = self._sample(points[doubtful], samples, progress)
-            for old, new in zip(
-                (*found.envy, found.error), (*finer.envy, finer.error), strict=True
+            for cluster, sampler in enumerate(self._samplers):
+                progress("Looking closer at the close calls", cluster / k)
+                lowest = means[cluster, doubtful] - _DOUBT * errors[cluster, doubtful]
+                in_play = (labels[doubtful] == cluster) | (lowest <= found.envy.other[doubtful])
+                if len(chosen := doubtful[in_play]):
+                    finer = sampler.averages(asked[chosen], samples, self._rng)
+                    means[cluster, chosen], errors[cluster, chosen] = finer
+            new = self._summarise(means[:, doubtful], errors[:, doubtful], labels[doubtful])
+            for column, finer_column in zip(
+                (*found.envy, found.error), (*new.envy, new.error), strict=True
             ):
-                old[doubtful] = new
+                column[doubtful] = finer_column
         return found
 
-    def _sample(self, points: Ints | None, samples: int, progress: Progress) -> EstimatedEnvy:
-        labels = self._labels if points is None else self._labels[points]
-        own, own_error, other_error = np.zeros((3, len(labels)))
-        other, envied = np.full(len(labels), np.inf), labels.copy()
-        for cluster, sampler in enumerate(self._samplers):
-            progress("Estimating mean distances", cluster / len(self._samplers))
-            means, errors = sampler.averages(points, samples, self._rng)
-            inside = labels == cluster
-            without_itself = sampler.size / (sampler.size - 1) if sampler.size > 1 else 0
-            own[inside] = means[inside] * without_itself
-            own_error[inside] = errors[inside] * without_itself
-            nearer = ~inside & (means < other)
-            other[nearer], other_error[nearer], envied[nearer] = (
-                means[nearer],
-                errors[nearer],
-                cluster,
-            )
-        violation = violations(own, other)
-        relative = np.hypot(violations(own_error, own), violations(other_error, other))
-        error = np.where(np.isfinite(violation), violation, 0) * relative
-        return EstimatedEnvy(Envy(own, other, envied, violation), error)
+    def _summarise(self, means: Floats, errors: Floats, labels: Ints) -> EstimatedEnvy:
+        columns = np.arange(len(labels))
+        envy = envy_from(mean_distances(means * self._sizes[:, None], self._sizes, labels), labels)
+        relative = np.hypot(
+            violations(errors[labels, columns], means[labels, columns]),
+            violations(errors[envy.envied, columns], envy.other),
+        )
+        return EstimatedEnvy(envy, np.where(np.isinf(envy.violation), 0, envy.violation) * relative)

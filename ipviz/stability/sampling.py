@@ -1,6 +1,7 @@
 """Mean distances by importance sampling: the paper's CalcCentralPoint and CalcAverage."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -35,11 +36,11 @@ class ClusterSampler:
         best = int(np.einsum("ij,j->i", distances, weights).argmin())
         return cls(space, members, int(candidates[best]), distances[best].copy())
 
-    @property
+    @cached_property
     def size(self) -> float:
         return float(self.space.weights[self.members].sum())
 
-    @property
+    @cached_property
     def mean_radius(self) -> float:
         return float(np.average(self.radii, weights=self.space.weights[self.members]))
 
@@ -49,9 +50,22 @@ class ClusterSampler:
         return self.space.between(np.array([self.centre]), targets)[0]
 
     def draw(self, samples: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
-        """Two sets of indices into `members`: in proportion to the radius, and uniform."""
-        weights = self.space.weights[self.members]
-        return draw_by_odds(weights * self.radii, samples, rng), draw_by_odds(weights, samples, rng)
+        """Two sets of indices into `members`: in proportion to the radius, and uniform.
+
+        Each set is two draws from each of samples / 2 equally likely rings around the centre,
+        which is as unbiased as independent draws and much steadier.
+        """
+        outwards, *totals = self._running_odds
+        rings = np.arange(samples) // 2 * 2
+        places = (rings + np.minimum(2, samples - rings) * rng.random((2, samples))) / samples
+        far, anywhere = (outwards[_find(t, p)] for t, p in zip(totals, places, strict=True))
+        return far, anywhere
+
+    @cached_property
+    def _running_odds(self) -> tuple[Ints, Floats, Floats]:
+        outwards = np.argsort(self.radii)
+        weights = self.space.weights[self.members[outwards]]
+        return outwards, np.cumsum(weights * self.radii[outwards]), np.cumsum(weights)
 
     def averages(
         self, targets: Ints | None, samples: int, rng: np.random.Generator
@@ -72,14 +86,11 @@ class ClusterSampler:
         means, variances = np.zeros((2, len(target_radii)))
         coin = np.asarray(mean_radius), target_radii
         for drawn, odds in zip(self.draw(samples, rng), coin, strict=True):
-            share, square = (
-                self.space.detour_moments(
-                    self.members[drawn], self.radii[drawn], targets, target_radii
-                )
-                / samples
+            shares, gaps = self.space.detour_moments(
+                self.members[drawn], self.radii[drawn], targets, target_radii
             )
-            means += odds * share
-            variances += odds**2 * np.maximum(square - share**2, 0) / (samples - 1)
+            means += odds * shares / samples
+            variances += (odds / samples) ** 2 * gaps
         return means, np.sqrt(variances)
 
     def averages_within(self, tolerance: float, rng: np.random.Generator) -> tuple[Floats, bool]:
@@ -112,6 +123,7 @@ class ClusterSampler:
             sums = self.space.sums_to(self.members, self.members)
             return float((self.space.weights[self.members] * sums).sum())
         far, anywhere = self.draw(_PAIRS, rng)
+        rng.shuffle(anywhere)
         distances = self.space.paired(self.members[far], self.members[anywhere])
         shares = distances / (self.radii[far] + self.radii[anywhere])
         return float(2 * self.size**2 * mean_radius * shares.mean())
@@ -119,5 +131,10 @@ class ClusterSampler:
 
 def draw_by_odds(odds: Floats, count: int, rng: np.random.Generator) -> Ints:
     """Independent draws of indices, in proportion to `odds`."""
-    ends = np.cumsum(odds)
-    return np.minimum(np.searchsorted(ends, rng.random(count) * ends[-1], "right"), len(odds) - 1)
+    return _find(np.cumsum(odds), rng.random(count))
+
+
+def _find(running_odds: Floats, places: Floats) -> Ints:
+    """The indices at `places`, from 0 to 1, along a running total of odds."""
+    found = np.searchsorted(running_odds, places * running_odds[-1], "right")
+    return np.minimum(found, len(running_odds) - 1)

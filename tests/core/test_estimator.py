@@ -12,12 +12,18 @@ from ipviz import IPStableClustering
 from ipviz.datasets.constructions import no_way_out
 from tests import oracle
 
+TOO_FEW_POINTS = "fits 4 distinct points, and asking for more clusters than that is an error"
+EXCEPTIONS_AT_8 = dict.fromkeys(
+    ["check_sample_weights_shape", "check_sample_weights_not_overwritten"], TOO_FEW_POINTS
+)
+
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
-def test_passes_scikit_learns_checks():
-    results = check_estimator(IPStableClustering(), on_fail=None)
+@pytest.mark.parametrize(("k", "exceptions"), [(3, {}), (8, EXCEPTIONS_AT_8)])
+def test_passes_scikit_learns_checks(k, exceptions):
+    results = check_estimator(IPStableClustering(k), expected_failed_checks=exceptions)
     assert len(results) > 40
-    assert [(r["check_name"], r["exception"]) for r in results if r["status"] == "failed"] == []
+    assert {r["check_name"] for r in results if r["status"] == "xfail"} == set(exceptions)
 
 
 def test_in_a_pipeline():

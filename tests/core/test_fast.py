@@ -10,6 +10,7 @@ import ipviz
 from ipviz.algorithms.lazy_averages import EPSILON, LazyAverages
 from ipviz.datasets import constructions
 from ipviz.distances.space import make_space
+from ipviz.stability.sampling import ClusterSampler
 from tests import oracle
 from tests.strategies import cases
 
@@ -35,7 +36,7 @@ def test_below_the_proven_alpha_the_status_is_the_truth(case):
 
 
 def test_moves_and_the_error_budget_forces_refreshes():
-    points, k, _ = constructions.cut_town(scale=10)
+    points, k, _ = constructions.cut_town(scale=6)
     run = ipviz.cluster(points, k, algorithm="fast")
     D = oracle.distance_matrix(points)
     assert oracle.violations(D, run.labels_at(0)).max() > run.alpha
@@ -51,7 +52,7 @@ def test_moves_and_the_error_budget_forces_refreshes():
 def test_the_heap_makes_many_moves_between_refreshes():
     """Strays in a huge weighted cluster shift its averages too little to spend the budget."""
     X = np.array([0, 1, 10, 10.001, *np.linspace(10.0001, 10.0009, 8)])[:, None]
-    weights = [1e10] * 4 + [1] * 8
+    weights = [1e11] * 4 + [1] * 8
     init = [0, 0, 1, 1] + [0] * 8
     run = ipviz.cluster(X, 2, algorithm="fast", init=init, sample_weight=weights)
     kinds = [step.kind for step in run.steps]
@@ -129,3 +130,13 @@ def test_the_tracked_error_bounds_the_true_drift(case):
             averages.move(point, target)
         drift = np.abs(true_means() - at_refresh).max(axis=1)
         assert np.all(drift <= averages.errors + 1e-12 * case.D.max())
+
+
+@pytest.mark.parametrize("samples", [3, 10])
+def test_sampled_averages_are_unbiased(backend, samples):
+    rng = np.random.default_rng(0)
+    X, weights = rng.lognormal(size=(60, 2)), rng.integers(1, 9, 60).astype(float)
+    sampler = ClusterSampler.around_central_point(space_of(X, weights), np.arange(50), rng)
+    means, errors = np.mean([sampler.averages(None, samples, rng) for _ in range(1500)], axis=0)
+    assert means == pytest.approx(np.average(cdist(X, X[:50]), 1, weights[:50]), rel=0.02)
+    assert errors.max() > 0

@@ -20,7 +20,7 @@ X, TRUTH = make_blobs(30_000, 5, centers=4, cluster_std=4, random_state=0)
 
 @pytest.fixture
 def sampling(monkeypatch):
-    monkeypatch.setattr(limits, "EXACT_POINTS", 1000)
+    monkeypatch.setattr(limits, "EXACT_POINTS", 10_000)
 
 
 @given(cases())
@@ -57,7 +57,7 @@ def test_an_estimated_audit_is_honest_about_its_error(sampling):
 def test_auto_sweeps_to_almost_no_envy_and_does_not_call_it_stable(sampling, init):
     run = ipviz.cluster(X, 4, init=init)
     assert (run.status, run.audit.estimated) == ("estimated", True)
-    assert {step.kind for step in run.steps} == {"start", "sweep"}
+    assert {step.kind for step in run.steps} == {"start", "rehearsal", "sweep"}
     assert all(step.estimated for step in run.steps)
     assert ipviz.audit(X, run.labels_at(0)).n_envious > 30 > ipviz.audit(X, run.labels).n_envious
 
