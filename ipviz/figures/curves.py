@@ -31,11 +31,15 @@ def potential_figure(
         if len(steps):
             steps = steps[:: -(-len(steps) // _MOST_MARKS)]
             marker = {"symbol": symbol, "color": colour, "size": 11 if len(steps) < 20 else 6}
-            traces.append(_trace(potential, steps, mode="markers", marker=marker, name=kind))
+            marks = _trace(potential, steps, mode="markers", marker=marker, name=kind)
+            # The player reveals a mark at the step in its `customdata`.
+            traces.append(marks | {"customdata": marks["x"]})
     low, high = _extent(potential if band is None else np.append(band, potential))
     margin = 0.08 * (high - low or abs(high) or 1)
-    axis = {"range": [low - margin, high + margin], "nticks": 6}
-    return _figure(traces, len(potential), axis)
+    figure = _figure(traces, len(potential), {"range": [low - margin, high + margin]})
+    # A potential that barely changes needs more digits on its axis.
+    figure["layout"]["margin"]["l"] += 0.42 * int(np.log10(max(1, abs(high) / margin / 10)))
+    return figure
 
 
 def violation_figure(worst: Floats, alpha: float, *, estimated: bool) -> Figure:
@@ -108,6 +112,6 @@ def _figure(traces: list[Figure], n_steps: int, yaxis: Figure) -> Figure:
         "margin": {"l": 2.7, "r": 0.7, "t": 0.4, "b": 1.3},
         "showlegend": False,
         "xaxis": xaxis | ({"dtick": 1} if last < 6 else {}),
-        "yaxis": {"nticks": 4, "ticksuffix": " ", **yaxis},
+        "yaxis": {"ticksuffix": " ", **yaxis},
     }
     return {"data": traces, "layout": layout}

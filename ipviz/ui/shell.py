@@ -64,8 +64,9 @@ def page(title: str) -> AppState:
         component("address", _HERE / "js/address.js")(data=address, key=f"ipviz-unseen-{title}")
     place = st.empty()
     if state.notices:
-        place.warning(as_typed(" ".join(state.notices)), icon=":material/link_off:")
-        state.notices.clear()
+        with place.container(horizontal=True, vertical_alignment="center"):
+            st.warning(as_typed(" ".join(state.notices)), icon=":material/link_off:")
+            st.button("Dismiss", key="ipviz-dismiss", on_click=state.notices.clear)
     return state
 
 
@@ -84,8 +85,9 @@ def current_result() -> Result | None:
         otherwise="The previous run is still shown." if state.result else "",
     )
     if run is not None:
+        notices = len(state.notices)
         state.accept(run)
-        if state.notices:
+        if len(state.notices) > notices:
             st.rerun()
     warm_kernels()
     return state.result

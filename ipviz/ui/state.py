@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from ipviz.datasets import Recipe
 from ipviz.figures.projections import View
@@ -56,7 +57,7 @@ class AppState:
     opening : Position or None
         Where the next result opens, if not at its start.
     notices : list of str
-        Plain text that the next page shows once.
+        Plain text on what was wrong with the link, shown until dismissed or the scene changes.
     """
 
     dataset: Dataset
@@ -81,8 +82,9 @@ class AppState:
         result = self.result
         return bool(result and result.dataset is self.dataset and result.settings == self.settings)
 
-    def change_settings(self, **changes: object) -> None:
-        self.settings = fit_settings(replace(self.settings, **changes), self.dataset)  # type: ignore[arg-type]
+    def change_settings(self, **changes: Any) -> None:
+        self.settings = fit_settings(replace(self.settings, **changes), self.dataset)
+        self.notices.clear()
 
     def replace_dataset(self, dataset: Dataset, recipe: Recipe | None = None) -> None:
         """Switch to other data, keeping the settings that still suit it."""
@@ -113,6 +115,7 @@ class AppState:
         self.dataset, self.recipe, self.construction = dataset, recipe, construction
         self.settings = fit_settings(settings, dataset)
         self.opening = position
+        self.notices.clear()
         if not self.linkable:
             self.own_dataset = dataset
 

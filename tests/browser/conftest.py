@@ -9,9 +9,9 @@ A test fails if one of its pages throws, shows a traceback, or asks anything of 
 """
 
 import os
+import re
 from contextlib import ExitStack
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
@@ -19,6 +19,7 @@ from playwright.sync_api import expect
 from benchmarks.browsing import LAPTOP, NO_BROWSER, chromium, find_chromium, serve
 
 PATIENCE_MS = 60_000
+OUTSIDE = re.compile(r"^https?://(?!127\.0\.0\.1[:/])")
 
 
 def pytest_collection_modifyitems(items):
@@ -62,13 +63,10 @@ def new_page(browser):
         problems.append(f"A request left the machine: {route.request.url}")
         route.abort()
 
-    def is_outside(url):
-        return urlsplit(url).scheme.startswith("http") and urlsplit(url).hostname != "127.0.0.1"
-
     def make(**options):
         context = browser.new_context(**{"viewport": LAPTOP, **options})
         context.set_default_timeout(PATIENCE_MS)
-        context.route(is_outside, refuse)
+        context.route(OUTSIDE, refuse)
         made = context.new_page()
         made.on("pageerror", lambda error: problems.append(error.stack or error.message))
         pages.append(made)

@@ -34,7 +34,20 @@ export function icon(outline) {
  * @param {string} text
  */
 export function setText(node, text) {
-  if (node.textContent !== text) node.textContent = text;
+  // Editing a text node costs less than replacing it, which restyles its surroundings.
+  const only = node.firstChild === node.lastChild ? node.firstChild : null;
+  const target = only instanceof Text ? only : node;
+  if (target.textContent !== text) target.textContent = text;
+}
+
+/**
+ * Like `setText`, for an attribute.
+ * @param {Element} node
+ * @param {string} name
+ * @param {string} value
+ */
+export function setAttribute(node, name, value) {
+  if (node.getAttribute(name) !== value) node.setAttribute(name, value);
 }
 
 /**

@@ -15,6 +15,7 @@ from ipviz.distances import metrics
 from ipviz.figures import curves
 from ipviz.figures.palette import cluster_styles
 from ipviz.figures.projections import Projection
+from ipviz.figures.tree import tree_figure
 from ipviz.progress import Progress, silent
 from ipviz.stability.timeline import Timeline
 from ipviz.tables import Dataset
@@ -26,7 +27,7 @@ MOST_VALUES_SENT = 400_000
 _SPECK = 0.02
 
 _VERDICTS = {
-    "stable": "Ends stable, verified",
+    "stable": "Ends stable at α = {alpha}",
     "cycle": "Not stable: the search cycles",
     "step-limit": "Not stable: out of steps",
     "not-found": "No stable clustering was found",
@@ -58,6 +59,9 @@ def build_scene(
     rows = picture.rows
     space = _space(dataset) if len(rows) == dataset.n_points else None
     magnified = _speck(run, picture) if magnify is None else np.flatnonzero(np.isin(rows, magnify))
+    verdict = _VERDICTS.get(run.status, "Not stable")
+    point_of_row = np.full(dataset.n_points + 1, -1)  # The extra entry maps -1 to itself.
+    point_of_row[rows] = np.arange(len(rows))
     text = encode(
         {
             "title": dataset.title,
@@ -71,18 +75,18 @@ def build_scene(
             "sampled": len(rows) < dataset.n_points,
             "magnify": magnified if len(magnified) else None,
             "clusters": cluster_styles(run.cluster_names),
-            "labels": _label_changes(run, rows, dataset.n_points),
+            "labels": _label_changes(run, point_of_row),
             "envy": {
                 "offsets": timeline.starts,
                 "points": timeline.points,
                 "values": timeline.envied,
             },
-            "steps": _steps(dataset, run, progress),
+            "steps": _steps(dataset, run, point_of_row, progress),
             "alpha": np.array([run.alpha], dtype=np.float64),
             "aggregate": run.aggregate,
             "space": space,
             "charts": _charts(run, timeline),
-            "tree": None,
+            "tree": _tree(run),
             "algorithm": {
                 "title": run._script.title,
                 "guarantee": run._script.guarantee,
@@ -90,7 +94,7 @@ def build_scene(
             },
             "outcome": {
                 "stable": run.status == "stable",
-                "verdict": _VERDICTS.get(run.status, f"Not stable: {run.status}"),
+                "verdict": verdict.format(alpha=wording.ratio(run.alpha)),
                 "message": run.message,
                 "proof": f"{'A' if run.proven else 'No'} theorem covers this run.",
                 "early": spoilers,
@@ -124,9 +128,7 @@ def _space(dataset: Dataset) -> dict[str, Any] | None:
     }
 
 
-def _label_changes(run: Run, rows: Ints, n_points: int) -> dict[str, Ints]:
-    point_of_row = np.full(n_points, -1)
-    point_of_row[rows] = np.arange(len(rows))
+def _label_changes(run: Run, point_of_row: Ints) -> dict[str, Ints]:
     points, values = [], []
     for step in run.steps:
         changed = point_of_row[step.points]
@@ -139,7 +141,7 @@ def _label_changes(run: Run, rows: Ints, n_points: int) -> dict[str, Ints]:
     }
 
 
-def _steps(dataset: Dataset, run: Run, progress: Progress) -> dict[str, Any]:
+def _steps(dataset: Dataset, run: Run, point_of_row: Ints, progress: Progress) -> dict[str, Any]:
     sentences = []
     for index, step in enumerate(run.steps):
         if index % 1024 == 0:
@@ -152,6 +154,8 @@ def _steps(dataset: Dataset, run: Run, progress: Progress) -> dict[str, Any]:
         "sentences": sentences,
         "first": first,
         "second": second,
+        "subject": point_of_row[[step.details.get("point", -1) for step in run.steps]],
+        "partner": point_of_row[[step.details.get("partner", -1) for step in run.steps]],
     }
 
 
@@ -159,10 +163,11 @@ def _charts(run: Run, timeline: Timeline) -> list[dict[str, Any]]:
     potential = np.array([step.potential for step in run.steps], dtype=np.float64)
     guessed = np.array([step.estimated for step in run.steps])
     band: Floats | None = None
-    note = "estimated" if guessed.any() else ""
+    title = run._script.potential_name
+    note = "estimated" if guessed.any() and "estimate" not in title else ""
     if any(step.band for step in run.steps):
         band = np.array([step.band or (step.potential,) * 2 for step in run.steps], np.float64).T
-        note = "within the band"
+        note = "bounds"
     kinds = [step.kind for step in run.steps]
     worst, envious = timeline.worst.astype(np.float64), timeline.n_envious.astype(np.float64)
     sampled = timeline.estimated
@@ -170,7 +175,7 @@ def _charts(run: Run, timeline: Timeline) -> list[dict[str, Any]]:
     return [
         {
             "name": "potential",
-            "title": run._script.potential_name,
+            "title": title,
             "note": note,
             "figure": curves.potential_figure(potential, kinds, band=band, estimated=any(guessed)),
             "values": potential,
@@ -196,6 +201,14 @@ def _charts(run: Run, timeline: Timeline) -> list[dict[str, Any]]:
             "band": None,
         },
     ]
+
+
+def _tree(run: Run) -> curves.Figure | None:
+    if "tree" not in run._exhibits:
+        return None
+    steps = enumerate(run.steps)
+    cuts = {int(step.details["node"]): index for index, step in steps if "node" in step.details}
+    return tree_figure(run._exhibits["tree"], cuts)
 
 
 def _speck(run: Run, picture: Projection) -> Ints:

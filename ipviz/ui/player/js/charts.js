@@ -13,7 +13,7 @@ export function plotly() {
 }
 
 /** A Plotly figure that fills its frame, in the page's theme. */
-export class Plot {
+class Plot {
   /**
    * @param {import("./scene.js").Figure} figure with its margins in ems
    * @param {boolean} interactive
@@ -25,6 +25,8 @@ export class Plot {
     this.frame = element("div", { class: "ipviz-plot" }, this.paper);
     this.area = { left: 0, top: 0, width: 0, height: 0 };
     this.rendered = "";
+    /** @type {{step: number, mark: SVGElement}[]} */
+    this.marks = [];
   }
 
   /**
@@ -51,7 +53,7 @@ export class Plot {
       plot_bgcolor: "rgba(0,0,0,0)",
       font: { family: theme.font, size: theme.fontSize * 0.78, color: theme.text },
       xaxis: axis,
-      yaxis: axis,
+      yaxis: { ...axis, nticks: Math.max(3, Math.floor(this.area.height / theme.fontSize / 1.7)) },
       shapedefaults: { line: { color: theme.text } },
     };
     const options = { staticPlot: !this.interactive, displayModeBar: false, showTips: false };
@@ -61,7 +63,20 @@ export class Plot {
       { ...layout, width, height, template: { layout: look } },
       options,
     );
+    this.marks = this.parts(".point")
+      .map((mark) => ({ step: Reflect.get(mark, "__data__").data, mark }))
+      .filter(({ step }) => step !== undefined);
     return true;
+  }
+
+  /** @param {string} selector */
+  parts(selector) {
+    return /** @type {SVGElement[]} */ ([...this.paper.querySelectorAll(selector)]);
+  }
+
+  /** Hides the marks that belong to later steps. @param {number} step */
+  reveal(step) {
+    for (const each of this.marks) each.mark.style.visibility = each.step > step ? "hidden" : "";
   }
 
   destroy() {
@@ -84,8 +99,6 @@ export class Curve {
     this.cursor = element("div", { class: "ipviz-cursor", hidden: "" });
     /** @type {SVGElement[]} */
     this.strokes = [];
-    /** @type {{step: number, mark: SVGElement}[]} */
-    this.marks = [];
     const { frame } = this.plot;
     frame.append(this.cursor);
     frame.onpointerdown = frame.onpointermove = (event) => this.#scrub(event);
@@ -114,16 +127,10 @@ export class Curve {
   /** @param {Theme} theme */
   async render(theme) {
     if (!(await this.plot.render(theme))) return;
-    const { paper } = this.plot;
-    const layer = paper.querySelector(".scatterlayer");
-    if (!layer) return;
-    /** @param {string} selector */
-    const all = (selector) => /** @type {SVGElement[]} */ ([...layer.querySelectorAll(selector)]);
-    this.strokes = all(".lines, .fills");
-    this.marks = all(".point").map((mark) => ({ step: Reflect.get(mark, "__data__").x, mark }));
-    if (this.playback.scene.outcome.early) {
+    this.strokes = this.plot.parts(".lines, .fills");
+    const [layer] = this.plot.parts(".scatterlayer");
+    if (layer && this.playback.scene.outcome.early) {
       // A faint copy shows where the curve is going.
-      for (const part of all("[style]")) part.style.clipPath = part.style.visibility = "";
       const preview = /** @type {Element} */ (layer.cloneNode(true));
       preview.setAttribute("class", "ipviz-preview");
       layer.before(preview);
@@ -148,10 +155,39 @@ export class Curve {
     const x = share(step, xaxis.range) * area.width;
     const level = yaxis.type === "log" ? Math.log10(values[step]) : values[step];
     const y = (1 - share(level, yaxis.range)) * area.height;
-    const past = `polygon(-9px -9px, ${x}px -9px, ${x}px 100%, -9px 100%) view-box`;
+    // In whole pixels, so that most steps of a long run repaint no curve.
+    const edge = `${Math.round(x)}px`;
+    const past = `polygon(-9px -9px, ${edge} -9px, ${edge} 100%, -9px 100%) view-box`;
     for (const stroke of this.strokes) stroke.style.clipPath = past;
-    for (const each of this.marks) each.mark.style.visibility = each.step > step ? "hidden" : "";
+    this.plot.reveal(step);
     this.cursor.hidden = Number.isNaN(y);
     this.cursor.style.translate = `${area.left + x}px ${area.top + y}px`;
+  }
+}
+
+export class Dendrogram {
+  /**
+   * @param {import("./scene.js").Figure} figure
+   * @param {import("./playback.js").Playback} playback
+   */
+  constructor(figure, playback) {
+    this.playback = playback;
+    this.plot = new Plot(figure, true);
+    const note = element("small", {}, "with each β; ✕ is a cut");
+    this.element = element(
+      "section",
+      { class: "ipviz-chart", "data-chart": "tree" },
+      element("header", {}, element("h3", {}, "Top of the tree ", note)),
+      this.plot.frame,
+    );
+  }
+
+  /** @param {Theme} theme */
+  async render(theme) {
+    if (await this.plot.render(theme)) this.draw();
+  }
+
+  draw() {
+    this.plot.reveal(this.playback.step);
   }
 }

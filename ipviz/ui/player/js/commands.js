@@ -87,7 +87,7 @@ export const COMMANDS = {
     run: ({ stage }) => stage.resetZoom(),
   },
   magnify: {
-    label: "Magnify the selected point's cluster",
+    label: "Magnify a point's cluster",
     keys: ["m"],
     icon: "M4 10a6 6 0 1 0 12 0a6 6 0 1 0-12 0M15 15l5 5",
     run: ({ stage }) => stage.toggleInset(),

@@ -57,6 +57,22 @@ export function arrow(pen, from, to, { colour, gap, grown }) {
   context.restore();
 }
 
+/**
+ * A distance, as a dotted line.
+ * @param {Pen} pen
+ * @param {Spot} from
+ * @param {Spot} to
+ */
+export function edge(pen, from, to) {
+  const { context, theme } = pen;
+  context.beginPath();
+  context.moveTo(...from);
+  context.lineTo(...to);
+  context.setLineDash([1, 5]);
+  stroke(pen, theme.text, theme.fontSize / 7);
+  context.setLineDash([]);
+}
+
 /** The convex hull, clockwise on screen (Andrew's monotone chain). @param {Spot[]} spots */
 function hull(spots) {
   /** @param {Spot[]} ordered */

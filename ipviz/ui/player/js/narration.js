@@ -1,6 +1,6 @@
 // The words: the lit pseudocode, the run's outcome, and this step's sentence.
 
-import { element, setText } from "../../js/dom.js";
+import { element, setAttribute, setText } from "../../js/dom.js";
 import { MEASURES } from "./explain.js";
 
 const MOST_LINES_ABOVE_A_HINT = 9;
@@ -57,8 +57,8 @@ export class Narration {
     const { scene, step, last, playing, selected } = this.playback;
     const { kinds, sentences, lines } = scene.steps;
     // A screen reader could not keep up with a playing run.
-    this.sentence.ariaLive = playing ? "off" : "polite";
-    this.kind.dataset.kind = kinds[step];
+    setAttribute(this.sentence, "aria-live", playing ? "off" : "polite");
+    setAttribute(this.kind, "data-kind", kinds[step]);
     setText(this.kind, kinds[step]);
     setText(this.words, sentences[step]);
     this.outcome.hidden = selected !== null || (!scene.outcome.early && step < last);

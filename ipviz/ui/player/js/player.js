@@ -2,7 +2,7 @@
 
 import { element } from "../../js/dom.js";
 import { prefersReducedMotion, readTheme } from "../../js/theme.js";
-import { Curve, Plot, PLOTLY_LOADED } from "./charts.js";
+import { Curve, Dendrogram, PLOTLY_LOADED } from "./charts.js";
 import { commandButton, commandFor, COMMANDS, helpPanel } from "./commands.js";
 import { Explanation } from "./explain.js";
 import { Narration } from "./narration.js";
@@ -12,6 +12,7 @@ import { Stage } from "./stage.js";
 import { Transport } from "./transport.js";
 
 const ANIMATION_MS = 320;
+const READABLE_SPEED = 20;
 // After a stall, such as a hidden tab, carry on rather than leap ahead.
 const LONGEST_FRAME_MS = 250;
 
@@ -23,6 +24,7 @@ export class Player {
   #lastFrameAt = 0;
   #shownStep = -1;
   #steppedAt = 0;
+  #wordsAt = 0;
   #stop = new AbortController();
 
   /**
@@ -44,8 +46,10 @@ export class Player {
       onChange?.();
     });
     this.stage = new Stage(this.playback, readTheme(this.element), () => this.redraw());
-    this.curves = scene.charts.map((chart) => new Curve(chart, this.playback));
-    this.tree = scene.tree && new Plot(scene.tree.figure, true);
+    this.charts = [
+      ...(scene.tree ? [new Dendrogram(scene.tree, this.playback)] : []),
+      ...scene.charts.map((chart) => new Curve(chart, this.playback)),
+    ];
     this.narration = new Narration(this.playback);
     this.explanation = new Explanation(this.playback, onChange !== null);
     this.transport = new Transport(this);
@@ -57,7 +61,7 @@ export class Player {
   }
 
   #layOut() {
-    const { stage, narration, tree } = this;
+    const { stage, narration } = this;
     const { zoomIn, zoomOut, fit, magnify, picture } = COMMANDS;
     stage.tools.append(
       ...[zoomIn, zoomOut, fit, magnify, picture].map((command) => commandButton(command, this)),
@@ -65,18 +69,8 @@ export class Player {
     const charts = element(
       "div",
       { class: "ipviz-charts ipviz-card" },
-      ...this.curves.map((curve) => curve.element),
+      ...this.charts.map((chart) => chart.element),
     );
-    if (tree) {
-      const heading = element(
-        "header",
-        {},
-        element("h3", {}, this.playback.scene.tree?.title ?? ""),
-      );
-      charts.prepend(
-        element("section", { class: "ipviz-chart", "data-chart": "tree" }, heading, tree.frame),
-      );
-    }
     const notes = element(
       "div",
       { class: "ipviz-notes" },
@@ -102,7 +96,7 @@ export class Player {
     this.element.addEventListener("focusin", () => (listening = this));
     this.help.onclick = () => this.dismiss();
     this.observer.observe(this.stage.picture);
-    for (const { plot } of this.curves) this.observer.observe(plot.frame);
+    for (const { plot } of this.charts) this.observer.observe(plot.frame);
     addEventListener(PLOTLY_LOADED, () => this.refit(), { signal });
     addEventListener("keydown", (event) => this.#press(event), { signal });
   }
@@ -125,7 +119,7 @@ export class Player {
     requestAnimationFrame(() =>
       setTimeout(() => {
         if (this.#stop.signal.aborted) return;
-        for (const chart of [...this.curves, this.tree]) chart?.render(theme);
+        for (const chart of this.charts) chart.render(theme);
       }),
     );
   }
@@ -164,8 +158,12 @@ export class Player {
     const duration = Math.min(ANIMATION_MS, playing ? 600 / speed : Infinity);
     const done = still ? 1 : Math.max(0, Math.min(1, (now - this.#steppedAt) / duration));
     this.stage.draw(1 - (1 - done) ** 3);
-    for (const part of [...this.curves, this.transport, this.explanation, this.narration])
-      part.draw();
+    // When steps fly by, only the points need every frame; nobody can read the numbers that fast.
+    if (!playing || speed <= READABLE_SPEED || now - this.#wordsAt > 1000 / READABLE_SPEED) {
+      this.#wordsAt = now;
+      const { stage, charts, transport, explanation, narration } = this;
+      for (const part of [stage.legend, ...charts, transport, explanation, narration]) part.draw();
+    }
     this.element.dataset.step = `${step}`;
     return done < 1;
   }
@@ -194,7 +192,7 @@ export class Player {
     this.#stop.abort();
     this.observer.disconnect();
     cancelAnimationFrame(this.#frame);
-    for (const plot of [...this.curves.map((curve) => curve.plot), this.tree]) plot?.destroy();
+    for (const { plot } of this.charts) plot.destroy();
     this.element.remove();
   }
 }

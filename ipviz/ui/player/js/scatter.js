@@ -3,7 +3,7 @@
 import { element } from "../../js/dom.js";
 import { contextOf, traceMarker } from "../../js/markers.js";
 import { shorten } from "../../js/wording.js";
-import { arrow, badge, circle, outline } from "./ink.js";
+import { arrow, badge, circle, edge, outline } from "./ink.js";
 import { makeStamp, Sheet } from "./stamps.js";
 import { boundsOf, Viewport } from "./viewport.js";
 
@@ -24,7 +24,7 @@ export class Scatter {
     this.playback = playback;
     this.viewport = new Viewport(boundsOf(scene, points), scene.sameScale);
     this.canvas = element("canvas", { role: "img" });
-    this.pen = { context: contextOf(this.canvas), theme };
+    this.pen = { context: contextOf(this.canvas, { alpha: false }), theme };
     this.sheet = new Sheet(1, 1, theme.background);
     /** @type {{marker: import("./stamps.js").Stamp, ring: import("./stamps.js").Stamp}[]} */
     this.stamps = [];
@@ -120,6 +120,7 @@ export class Scatter {
     const centres = this.#centres();
     this.#outlineClusters();
     this.#nameClusters(centres);
+    this.#markSubject();
     this.#markMove(centres, grown);
     this.#markSelected();
   }
@@ -206,14 +207,20 @@ export class Scatter {
   }
 
   #outlineClusters() {
-    const { playback } = this;
-    const { steps } = playback.scene;
-    const kind = steps.kinds[playback.step];
-    if (kind !== "merge" && kind !== "split") return;
-    const [first, second] = [steps.first[playback.step], steps.second[playback.step]];
-    this.fence(first);
-    if (kind === "split") this.fence(second);
-    else this.fence(second, playback.labels.changedAt(playback.step), true);
+    const { scene, step, labels } = this.playback;
+    const { steps } = scene;
+    const kind = steps.kinds[step];
+    const moved = labels.changedAt(step);
+    if (kind === "split") {
+      this.fence(steps.first[step]);
+      this.fence(steps.second[step]);
+    } else if (kind === "merge") {
+      this.fence(steps.first[step]);
+      this.fence(steps.second[step], moved, true);
+    } else if (kind !== "start" && kind !== "move" && moved.length) {
+      const target = labels.now[moved[0]];
+      if (moved.every((point) => labels.now[point] === target)) this.fence(target, moved, true);
+    }
   }
 
   /**
@@ -223,29 +230,38 @@ export class Scatter {
   #markMove(centres, grown) {
     const { playback, pen } = this;
     const { steps, clusters } = playback.scene;
-    const [point] = playback.labels.changedAt(playback.step);
-    if (steps.kinds[playback.step] !== "move" || point === undefined) return;
+    const point = steps.subject[playback.step];
+    if (steps.kinds[playback.step] !== "move" || point < 0) return;
     const target = playback.labels.now[point];
     const gap = this.radius * RING + 4;
     const [from, to] = [this.spot(point), centres[target]];
     const look = { colour: pen.theme.text, gap, grown };
-    const shortest = gap + 2.5 * pen.theme.fontSize;
+    const shortest = gap + 1.5 * pen.theme.fontSize;
     if (to && Math.hypot(to[0] - from[0], to[1] - from[1]) > shortest) {
       arrow(pen, from, to, look);
     } else {
       // The point is already amid its new cluster, so the arrow arrives from the old one's side.
       const [x, y] = centres[steps.first[playback.step]] ?? from;
-      const [angle, length] = [Math.atan2(y - from[1], x - from[0]), shortest + gap];
+      const [angle, length] = [Math.atan2(y - from[1], x - from[0]), 2 * shortest];
       const tail = [from[0] + length * Math.cos(angle), from[1] + length * Math.sin(angle)];
       arrow(pen, /** @type {Spot} */ (tail), from, { ...look, gap: 0 });
     }
-    circle(pen, from, gap, pen.theme.text);
     // The colour that it left shrinks away.
     pen.context.beginPath();
     const left = clusters[steps.first[playback.step]];
     traceMarker(pen.context, left.shape, ...from, gap * 0.7 * (1 - grown));
     pen.context.fillStyle = left.colour;
     pen.context.fill();
+  }
+
+  /** Circles the point that the sentence is about, and joins it to the other point named. */
+  #markSubject() {
+    const { pen, playback } = this;
+    const { subject, partner } = playback.scene.steps;
+    if (subject[playback.step] < 0) return;
+    const spot = this.spot(subject[playback.step]);
+    if (partner[playback.step] >= 0) edge(pen, spot, this.spot(partner[playback.step]));
+    circle(pen, spot, this.radius * RING + 4, pen.theme.text);
   }
 
   #markSelected() {

@@ -18,6 +18,9 @@ export interface Steps {
   /** The first two clusters concerned, or -1. */
   first: Int32Array;
   second: Int32Array;
+  /** The points that the sentence names, or -1. */
+  subject: Int32Array;
+  partner: Int32Array;
 }
 
 export interface Figure {
@@ -60,7 +63,7 @@ export interface Scene {
   /** Null when the data is too large to send. */
   space: Space | null;
   charts: Chart[];
-  tree: { title: string; figure: Figure } | null;
+  tree: Figure | null;
   algorithm: { title: string; guarantee: string; pseudocode: [string, string][] };
   outcome: { stable: boolean; verdict: string; message: string; proof: string; early: boolean };
 }

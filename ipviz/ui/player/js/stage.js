@@ -149,7 +149,6 @@ export class Stage {
     if (this.legend.pointedAt !== null) main.fence(this.legend.pointedAt);
     if (scene.axes) axes(main.pen, main.viewport, scene.axes);
     if (inset) this.#drawInset(inset, grown);
-    this.legend.draw();
   }
 
   /**

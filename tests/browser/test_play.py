@@ -1,0 +1,142 @@
+"""The Play page, on a running server."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import ipviz
+from ipviz.datasets import Recipe
+from ipviz.ui.scenes import OPENING_RECIPE, OPENING_SETTINGS
+from ipviz.ui.settings import run_search
+from tests.browser import playing
+from tests.browser.playing import button, choose, enter, expect_step, go_to, pixels, player, ready
+
+OVERFLOW = "main => [main.scrollWidth - main.clientWidth, main.scrollHeight - main.clientHeight]"
+
+
+def visit(page, query=""):
+    page.goto(f"/{query}")
+    return ready(page)
+
+
+def clusters(page):
+    return page.locator(".ipviz-legend .ipviz-swatch")
+
+
+@pytest.mark.parametrize(("scheme", "paper"), [("light", 255), ("dark", 17)])
+def test_the_first_screen_fits_a_laptop_in_either_theme(new_page, server, scheme, paper):
+    page = visit(new_page(base_url=server.url, color_scheme=scheme))
+    expect_step(page, 0)
+    assert page.get_by_test_id("stMain").evaluate(OVERFLOW) == [0, 0]
+    for part in (button(page, "Play"), page.get_by_test_id("ipviz-outcome")):
+        expect(part).to_be_in_viewport(ratio=1)
+    corner = "canvas => canvas.getContext('2d').getImageData(0, 0, 1, 1).data[0]"
+    assert playing.picture(page).evaluate(corner) == paper
+
+
+def test_thirty_clusters_on_a_tablet(new_page, server):
+    page = new_page(base_url=server.url, viewport={"width": 820, "height": 1180}, has_touch=True)
+    visit(page, "?data=blobs&n=300&centres=30&k=30")
+    assert page.get_by_test_id("stMain").evaluate(OVERFLOW) == [0, 0]
+    expect(clusters(page).nth(29)).to_be_in_viewport(ratio=1)
+    button(page, "Next step").tap()
+    expect_step(page, 1)
+
+
+def test_playing_needs_no_server_and_reruns_resend_nothing_large(page):
+    sent, received = [], []
+
+    def watch(socket):
+        socket.on("framesent", lambda frame: sent.append(frame))
+        socket.on("framereceived", lambda frame: received.append(len(frame)))
+
+    page.on("websocket", watch)
+    visit(page)
+    assert max(received) > 1_000_000
+    sent.clear()
+    received.clear()
+    button(page, "Play").click()
+    page.wait_for_function("document.querySelector('.ipviz-player').dataset.step > 15")
+    assert not sent
+    button(page, "Pause").click()
+    expect(page).to_have_url(re.compile(r"step=\d+"))
+    enter(page, "Clusters, k", 3)
+    expect(clusters(page)).to_have_count(3)
+    assert sum(received) < 1_000_000
+
+
+def test_a_link_opens_the_same_picture_on_a_fresh_server(new_page, server, fresh_server):
+    page = visit(new_page(base_url=server.url, reduced_motion="reduce"))
+    choose(page, "Data", "Gapminder 2007")
+    expect(player(page)).to_contain_text("Gapminder")
+    choose(page, "Algorithm", "local-search")
+    expect(player(page)).to_contain_text("Local search")
+    enter(page, "Threshold", 1.05)
+    expect(player(page)).to_contain_text("α = 1.05")
+    choose(page, "Picture", "Two columns")
+    expect(player(page)).to_contain_text("Two columns")
+    go_to(page, 12)
+    page.keyboard.press("e")
+    expect(page).to_have_url(re.compile(r"step=12&point=\d+"))
+    assert page.evaluate("history.length") <= 2
+
+    other = new_page(reduced_motion="reduce")
+    other.goto(page.url.replace(server.url, fresh_server().url))
+    expect_step(ready(other), 12)
+    assert pixels(other) == pixels(page)
+
+
+def test_the_step_survives_a_visit_to_another_page(page):
+    go_to(visit(page), 25)
+    page.get_by_role("link", name="Data").click()
+    expect(player(page)).to_have_count(0)
+    page.get_by_role("link", name="Play").click()
+    expect_step(ready(page), 25)
+
+
+def test_a_bad_link_says_so_as_typed_and_still_plays(page):
+    typed = "**a** <b> :smile: -> $x$ www.a.bc :red[r]"
+    visit(page, f"?k=-3&algorithm={typed}")
+    notice = page.get_by_test_id("stAlert")
+    expect(notice).to_contain_text("k=-3 was ignored")
+    assert typed[:40] in notice.inner_text().replace("\u2060", "")
+    expect(notice.get_by_role("link")).to_have_count(0)
+    expect(clusters(page)).to_have_count(OPENING_SETTINGS.k)
+
+
+def test_downloads_hold_the_shown_step_the_steps_and_a_working_replay(page, new_page, tmp_path):
+    run = run_search(OPENING_RECIPE.build(), OPENING_SETTINGS)
+    go_to(visit(page), 9)
+    page.get_by_role("button", name="Download").click()
+    shown = pd.read_csv(playing.download(page, "Clustering at step 9"))
+    np.testing.assert_array_equal(shown["cluster"], run.labels_at(9))
+    steps = pd.read_csv(playing.download(page, "Steps (CSV)"))
+    assert steps["kind"].tolist() == [step.kind for step in run.steps]
+
+    saved = tmp_path / "replay.html"
+    saved.write_bytes(playing.download(page, "Download replay").read_bytes())
+    offline = new_page(offline=True)
+    offline.goto(saved.as_uri())
+    button(ready(offline), "Next step").click()
+    expect_step(offline, 10)
+
+
+def test_stopping_a_long_run_leaves_the_previous_one(page):
+    visit(page, "?data=uniform&n=30000&k=1&start=random")
+    enter(page, "Clusters, k", 200)
+    page.get_by_role("button", name="Stop").click()
+    expect(page.get_by_test_id("stAlert")).to_contain_text("The previous run is still shown")
+    expect(clusters(page)).to_have_count(1)
+    expect(button(page, "Run again")).to_be_visible()
+
+
+def test_a_point_of_data_too_large_to_send_is_measured_by_the_server(page):
+    recipe = Recipe("blobs", n=4500, dimensions=100, centres=3)
+    visit(page, "?data=blobs&n=4500&dimensions=100&centres=3&k=3&start=labels&point=17")
+    dataset = recipe.build()
+    audit = ipviz.audit(dataset.X, dataset.labels)
+    own, other, _ = playing.listed_distances(page).values()
+    assert (own, other) == pytest.approx((audit.own[17], audit.other[17]))
