@@ -47,7 +47,7 @@ def envy_timeline(
         shown = np.arange(len(rows))
     else:
         states = _replay(run, progress)
-        rows_each = total_by(locations.of_row, 1.0 - locations.weightless, locations.space.n)
+        rows_each = total_by(locations.of_row, np.where(locations.weightless, 0.0, 1.0), locations.space.n)
 
     worst, counts, points, envied = [], [], [], []
     before = np.full(len(rows), CONTENT)
