@@ -1,0 +1,112 @@
+"""The points of a clustering, with a ring around each envious one in the colour that it envies."""
+
+import numpy as np
+
+from ipviz import wording
+from ipviz.arrays import Bools, Ints
+from ipviz.figures import axes, palette, theme
+from ipviz.figures.axes import Spec
+from ipviz.figures.projections import Projection
+from ipviz.studies.sentences import marked
+from ipviz.studies.subject import Subject
+
+_MOST_POINTS_IN_SVG = 3_000
+_MOST_CLUSTERS_IN_LEGEND = 30
+# After this many clusters, colours and shapes repeat, so clusters can share a trace.
+_STYLES = len(palette.COLOURS) * len(palette.SHAPES)
+
+
+def envy_map(
+    subject: Subject,
+    picture: Projection,
+    *,
+    selected: int | None = None,
+    moved: Bools | None = None,
+    small: bool = False,
+) -> Spec:
+    """Each marker's ``customdata`` is its point. With `moved`, the points that stayed are faint."""
+    rows = picture.rows
+    size = float(np.clip(115 / np.sqrt(len(rows)), 3, 11)) * (0.62 if small else 1)
+    kind = "scattergl" if len(rows) > _MOST_POINTS_IN_SVG else "scatter"
+    styles = subject.codes[rows] % _STYLES
+    traces = []
+
+    def add(shown: Bools, marker: Spec, **more: object) -> None:
+        x, y = picture.xy[shown].T
+        spots = {"x": x, "y": y, "customdata": rows[shown].tolist(), "mode": "markers"}
+        # Plotly would otherwise dim everything but the point that was clicked.
+        steady = {"unselected": {"marker": {"opacity": marker["opacity"]}}}
+        traces.append({"type": kind, **spots, "marker": marker, **steady, **more})
+
+    faint = np.zeros(len(rows), dtype=bool) if moved is None else ~moved[rows]
+    for style in np.unique(styles).tolist():
+        look = {"color": palette.colour(style), "symbol": palette.shape(style), "size": size}
+        for shown, opacity in ((faint, 0.22), (~faint, 0.9)):
+            if (shown := shown & (styles == style)).any():
+                hover = {"text": _tooltips(subject, rows[shown]), "hoverinfo": "text"}
+                add(
+                    shown,
+                    look | {"opacity": opacity},
+                    name=axes.short(subject.names[style]),
+                    **hover,
+                )
+
+    envious, envied = subject.audit.envious[rows], subject.envied[rows] % len(palette.COLOURS)
+    for colour in np.unique(envied[envious]).tolist():
+        ring = {"symbol": "circle-open", "color": palette.colour(colour), "opacity": 0.9}
+        ring |= {"size": 1.6 * size + 3, "line": {"width": 1.6 if size > 5 else 1.1}}
+        add(envious & (envied == colour), ring, hoverinfo="skip", showlegend=False)
+
+    titles = (None if small else picture.axes) or ("", "")
+    across, up = (
+        {"title": axes.short(title, 40), "showticklabels": bool(title), "fixedrange": small}
+        | {"showgrid": False, "zeroline": False, "automargin": bool(title)}
+        for title in titles
+    )
+    edge = 2 if small else 8
+    return axes.figure(
+        traces,
+        xaxis=across,
+        yaxis=up | ({"scaleanchor": "x"} if picture.same_scale else {}),
+        margin=dict.fromkeys("lrtb", edge),
+        showlegend=not small and moved is None and len(subject.names) <= _MOST_CLUSTERS_IN_LEGEND,
+        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemsizing": "constant"}
+        | {"itemclick": False, "itemdoubleclick": False, "maxheight": 110},
+        annotations=[] if selected is None else _pointer(subject, picture, selected),
+        hovermode="closest",
+    )
+
+
+def _tooltips(subject: Subject, points: Ints) -> list[str]:
+    audit, clusters = subject.audit, [theme.plain(name) for name in subject.names]
+    columns = subject.dataset.names, subject.codes, subject.envied, audit.envious, audit.violation
+    return [
+        f"<b>{theme.plain(name)}</b><br>cluster {clusters[own]}"
+        + (f", envies {clusters[envied]}" if envious else "")
+        + f"<br>violation {marked(wording.ratio(violation), audit.estimated)}"
+        for name, own, envied, envious, violation in zip(
+            *(column[points].tolist() for column in columns), strict=True
+        )
+    ]
+
+
+def _pointer(subject: Subject, picture: Projection, point: int) -> list[Spec]:
+    """A flag on the point, leaning towards the middle; none if the point is not drawn."""
+    middle = (picture.xy.min(axis=0) + picture.xy.max(axis=0)) / 2
+    return [
+        {
+            "x": x,
+            "y": y,
+            "ax": -60 if x > middle[0] else 60,
+            "ay": 48 if y > middle[1] else -48,
+            "text": axes.short(subject.dataset.names[point], 24),
+            "font": {"color": "white", "size": 14},
+            "bgcolor": theme.ACCENT,
+            "borderpad": 4,
+            "arrowcolor": theme.ACCENT,
+            "arrowwidth": 2,
+            "arrowhead": 2,
+            "standoff": 7,
+        }
+        for x, y in picture.xy[picture.rows == point].tolist()
+    ]

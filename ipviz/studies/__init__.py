@@ -1,0 +1,1 @@
+"""The computation behind Inspect and Compare. Nothing here knows about Streamlit or Plotly."""

@@ -1,0 +1,114 @@
+"""Removing the envy from a clustering, and what that costs in points moved."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ipviz import cluster, wording
+from ipviz.algorithms.registry import ALGORITHMS
+from ipviz.arrays import Floats, Ints
+from ipviz.progress import Progress, silent
+from ipviz.stability.envy import threshold
+from ipviz.studies.subject import Subject, codes_of
+from ipviz.trace import Run
+
+# The cheaper repairs are made at these multiples of alpha; fewer where each takes long.
+_LENIENCIES = (1.02, 1.05, 1.1, 1.25, 1.5)
+_FEW_LENIENCIES = (1.05, 1.25)
+_MANY_POINTS = 20_000
+
+
+class Path(NamedTuple):
+    """After each step: the points that are not where they began, and the worst violation."""
+
+    moved: Ints
+    worst: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Repair:
+    """One search from the given labels. `result` has the same clusters, in the same order."""
+
+    result: Subject
+    moved: int
+    # As on the `Run`, which is too large to keep.
+    status: str
+    message: str
+    path: Path
+
+    @property
+    def alpha(self) -> float:
+        return self.result.audit.alpha
+
+
+def algorithm_for(aggregate: str) -> str | None:
+    """`auto` where it knows the aggregate, or else any search that can start from labels."""
+    names = [e.name for e in ALGORITHMS if aggregate in e.aggregates and e.default_init]
+    return "auto" if "auto" in names else next(iter(names), None)
+
+
+def repairs(subject: Subject, seed: int = 0, progress: Progress = silent) -> list[Repair]:
+    """The repair at the subject's alpha, then those at larger ones that are a better bargain."""
+    alpha, worst = subject.audit.alpha, subject.audit.max_violation
+    leniencies = _LENIENCIES if len(subject.codes) <= _MANY_POINTS else _FEW_LENIENCIES
+    larger = [round(alpha * leniency, 3) for leniency in leniencies]
+    found = [repair(subject, alpha, seed, progress)]
+    for lenient in (value for value in larger if worst > threshold(value)):
+        other, last = repair(subject, lenient, seed, progress), found[-1]
+        if other.moved < last.moved or (other.status == "stable" != last.status):
+            found.append(other)
+    return found
+
+
+def repair(subject: Subject, alpha: float, seed: int = 0, progress: Progress = silent) -> Repair:
+    dataset, aggregate = subject.dataset, subject.aggregate
+    if (algorithm := algorithm_for(aggregate)) is None:
+        raise ValueError(
+            f"No search starts from given labels for the {aggregate} aggregate, so there is no "
+            "repair. The Compare page builds a stable clustering for it from nothing."
+        )
+    task = f"Repairing at α = {wording.ratio(alpha)}"
+    progress(task, None)
+    run = cluster(
+        dataset.X,
+        subject.n_clusters,
+        algorithm=algorithm,
+        metric=dataset.metric,
+        aggregate=aggregate,
+        alpha=alpha,
+        init=subject.labels,
+        sample_weight=dataset.weights,
+        random_state=seed,
+        progress=lambda message, fraction: progress(f"{task}. {message}", fraction),
+    )
+    audit, names = run.audit, subject.names
+    codes, envied = codes_of(run.labels, names), codes_of(audit.envied, names)
+    result = Subject(dataset, aggregate, names, codes, envied, audit, run._locations)
+    moved = int(np.count_nonzero(codes != subject.codes))
+    return Repair(result, moved, run.status, run.message, _path(run, subject))
+
+
+def _path(run: Run, subject: Subject) -> Path:
+    """Steps record the worst violation before them, so nothing has to be measured again."""
+    recorded = [step.details.get("worst", step.details.get("violation")) for step in run.steps[2:]]
+    # A rewind records where it goes back to instead.
+    for index, step in enumerate(run.steps[2:]):
+        if step.kind == "rewind":
+            recorded[index] = None
+    worst: Sequence[float | None] = [
+        subject.audit.max_violation,
+        *recorded,
+        run.audit.max_violation,
+    ]
+    heights = np.array(worst[: len(run.steps)], dtype=np.float64)
+
+    start = run._codes_at(0)
+    codes, moved = start.copy(), np.zeros(len(run.steps), dtype=np.int64)
+    for index, step in enumerate(run.steps[1:], 1):
+        home = start[step.points]
+        change = (step.targets != home).sum() - (codes[step.points] != home).sum()
+        codes[step.points], moved[index] = step.targets, moved[index - 1] + change
+    known = ~np.isnan(heights)
+    return Path(moved[known], heights[known])

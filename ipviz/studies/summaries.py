@@ -1,0 +1,95 @@
+"""Who is envious, summed up: by rank, by cluster, by group, and as a silhouette."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ipviz.arrays import Floats, Ints
+from ipviz.stability.envy import threshold
+from ipviz.studies.subject import Subject
+
+
+class Tally(NamedTuple):
+    """One entry for each group or cluster."""
+
+    names: NDArray[Any]
+    sizes: Ints
+    envious: Ints
+    worst: Floats
+
+    @property
+    def shares(self) -> Floats:
+        return self.envious / np.maximum(self.sizes, 1)
+
+
+def ranking(subject: Subject, most: int) -> Ints:
+    """The points with the largest violations, worst first; ties in the order of the rows."""
+    violation = subject.audit.violation
+    last = max(0, len(violation) - most)
+    leaders = np.flatnonzero(violation >= np.partition(violation, last)[last])
+    return leaders[np.argsort(-violation[leaders], kind="stable")[:most]]
+
+
+def envy_between(subject: Subject) -> Ints:
+    """Entry (a, b) counts the envious points of cluster a whose nearest other cluster is b."""
+    k, envious = len(subject.names), subject.audit.envious
+    routes = subject.codes[envious] * k + subject.envied[envious]
+    return np.bincount(routes, minlength=k * k).reshape(k, k)
+
+
+def by_cluster(subject: Subject) -> Tally:
+    return _tally(subject, subject.codes, subject.names)
+
+
+def by_group(subject: Subject, groups: NDArray[Any]) -> Tally:
+    """The groups with the largest share of envious points first, then by worst violation."""
+    codes, names = pd.factorize(groups, sort=True)
+    tally = _tally(subject, codes, np.asarray(names))
+    order = np.lexsort((-tally.worst, -tally.shares))
+    return Tally(*(column[order] for column in tally))
+
+
+def envious_range(subject: Subject) -> tuple[int, int]:
+    """How many points are envious if every estimate is two standard errors too high, or too low."""
+    audit = subject.audit
+    margin = 0 if audit.uncertainty is None else 2 * audit.uncertainty
+    limit = threshold(audit.alpha)
+    return int((audit.violation - margin > limit).sum()), int(
+        (audit.violation + margin > limit).sum()
+    )
+
+
+def silhouette_of(violation: Floats) -> Floats:
+    """1 - v up to a violation of 1, and 1/v - 1 beyond."""
+    return np.where(violation <= 1, 1 - violation, 1 / np.maximum(violation, 1) - 1)
+
+
+def silhouettes(subject: Subject) -> Floats:
+    """Each point's silhouette, if the aggregate is the mean, and otherwise its counterpart.
+
+    As in scikit-learn it is 0 for a point that is alone, or at distance 0 from two clusters.
+    """
+    locations = subject.locations
+    by_location = subject.codes[locations.first_row]
+    copies = np.bincount(by_location, locations.space.weights, len(subject.names))
+    audit = subject.audit
+    undefined = (copies[subject.codes] <= 1) | locations.weightless
+    undefined |= (audit.own == 0) & (audit.other == 0)
+    return np.where(undefined, 0, silhouette_of(audit.violation))
+
+
+def mean_silhouette(subject: Subject) -> float:
+    """NaN for a single cluster, which has none."""
+    if subject.n_clusters < 2:
+        return float("nan")
+    return float(np.average(silhouettes(subject), weights=subject.dataset.weights))
+
+
+def _tally(subject: Subject, codes: Ints, names: NDArray[Any]) -> Tally:
+    worst = np.zeros(len(names))
+    np.maximum.at(worst, codes, subject.audit.violation)
+    sizes = np.bincount(codes, minlength=len(names))
+    envious = np.bincount(codes[subject.audit.envious], minlength=len(names))
+    return Tally(names, sizes, envious, worst)

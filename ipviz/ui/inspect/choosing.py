@@ -1,0 +1,188 @@
+"""The row of controls, and the audited clustering that they ask for."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import partial
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from ipviz import limits, wording
+from ipviz.progress import Progress
+from ipviz.studies.labelling import Labelling, label_by, with_label_column
+from ipviz.studies.subject import Subject, from_labels, from_run
+from ipviz.tables import Dataset
+from ipviz.tables.notes import quote
+from ipviz.ui import panels
+from ipviz.ui.inspect.desk import COLUMN, GUEST, RUN, Inspection
+from ipviz.ui.progress import compute, results_to_keep
+from ipviz.ui.shell import current_result
+from ipviz.ui.state import AppState
+
+_NOISE_RULES = {False: "Leave row out", True: "A cluster"}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Case:
+    """The clustering on the page.
+
+    Attributes
+    ----------
+    key : hashable
+        Equal for the same labels, data, aggregate and alpha.
+    about : str
+        Plain text on where the labels came from.
+    selection : AppState or Inspection
+        Whichever holds the selected ``point``.
+    labelled : callable
+        Makes the data with this clustering as its labels.
+    """
+
+    subject: Subject
+    key: Hashable
+    about: str
+    selection: AppState | Inspection
+    labelled: Callable[[], Dataset]
+
+
+def choose_case(state: AppState, desk: Inspection, row: DeltaGenerator) -> Case | None:
+    """Draw the controls in `row`. None, with a notice, if the work failed or was stopped."""
+    dataset = state.dataset
+    titles = {RUN: f"The run in Play ({state.settings.algorithm})"}
+    if desk.guest is not None:
+        titles[GUEST] = f"From Compare: {desk.guest.label_column}"
+    titles |= {f"{COLUMN}{name}": f"Column: {name}" for name in dataset.category_columns}
+    with row:
+        panels.data_menu(state)
+        st.selectbox(
+            "Clustering",
+            list(titles),
+            format_func=titles.__getitem__,
+            help="To inspect a clustering of your own, upload it on the Data page as a column of "
+            "your table. If that column is not offered here, choose it there under Labels.",
+            **panels.bound("inspect-source", desk.source, desk.switch_to),
+        )
+    if desk.source == RUN:
+        return _step_of_run(state, desk, row)
+    if desk.source == GUEST and (guest := desk.guest) is not None:
+        about = f"The clustering that {guest.label_column} found on the Compare page."
+        return _given_labels(guest, dataset, about, desk, row)
+    return _column(dataset, desk.source.removeprefix(COLUMN), desk, row)
+
+
+def _step_of_run(state: AppState, desk: Inspection, row: DeltaGenerator) -> Case | None:
+    if (result := current_result()) is None:
+        return None
+    dataset, run, step = result.dataset, result.run, state.step
+    last = len(run.steps) - 1
+    with row:
+        if last:
+            st.slider(f"Step, of {last:,}", 0, last, **panels.field(state, "step"))
+        # An algorithm that reports its own threshold may have reached none.
+        usual = run.alpha if 1 <= run.alpha <= panels.MOST_ALPHA else 1.0
+        aggregate, alpha = _judging(desk, run.aggregate, usual)
+    key = (run, dataset.fingerprint, step, aggregate)
+    subject = _audited(dataset, key, alpha, partial(from_run, dataset, run, step, aggregate, alpha))
+    if subject is None:
+        return None
+    about = f"Step {step:,}. {run.steps[step].describe(dataset.names, run.cluster_names)}"
+    if len(empty := subject.names[subject.sizes == 0]) == 1:
+        about += f" Cluster {empty[0]} is empty at this step, so nobody can envy it."
+    return Case(
+        subject=subject,
+        key=(key, alpha),
+        about=about,
+        selection=state,
+        labelled=lambda: with_label_column(dataset, subject.labels, f"cluster at step {step}"),
+    )
+
+
+def _column(dataset: Dataset, column: str, desk: Inspection, row: DeltaGenerator) -> Case | None:
+    # The Data page has already decided about -1 in the column that it calls the labels.
+    keep_noise = column == dataset.label_column if desk.keep_noise is None else desk.keep_noise
+    labelling = compute(
+        "inspect-labels",
+        (dataset, column, keep_noise),
+        lambda _: label_by(dataset, column, keep_noise=keep_noise),
+        label="Reading the labels",
+        keep=results_to_keep(dataset.n_points),
+    )
+    if labelling is None:
+        return None
+    if labelling.n_noise:
+
+        def change(keep: bool) -> None:
+            desk.keep_noise, desk.point = keep, None
+
+        row.selectbox(
+            "Label -1",
+            list(_NOISE_RULES),
+            format_func=_NOISE_RULES.__getitem__,
+            help="Methods such as DBSCAN give -1 to the points that they take for noise.",
+            width=160,
+            **panels.bound("inspect-noise", keep_noise, change),
+        )
+    about = _about_column(dataset, column, labelling, keep_noise)
+    return _given_labels(labelling.dataset, labelling.dataset, about, desk, row)
+
+
+def _about_column(dataset: Dataset, column: str, labelling: Labelling, keep_noise: bool) -> str:
+    words = [f"The clusters are the values of {quote(column)}."]
+    if labelling.n_noise:
+        rule = "A cluster like any other" if keep_noise else "Left out as noise"
+        words.append(f"{rule}: {wording.count(labelling.n_noise, 'point')} labelled -1.")
+    if labelling.n_unlabelled:
+        words.append(f"Left out: {wording.count(labelling.n_unlabelled, 'point')} with no label.")
+    if column == dataset.label_column:
+        left_out = ("labels",) if labelling.n_noise else ("labels", "noise")
+        words += [note.text for note in dataset.notes if note.option in left_out]
+    if column in dataset.feature_columns:
+        words.append(
+            "This column is also a feature, which flatters the clustering: choose it under Labels "
+            "on the Data page to take it out."
+        )
+    return " ".join(words)
+
+
+def _given_labels(
+    labelled: Dataset, shown: Dataset, about: str, desk: Inspection, row: DeltaGenerator
+) -> Case | None:
+    """`labelled` has the labels; `shown` has the same points, and is the table to download."""
+    with row:
+        aggregate, alpha = _judging(desk, "mean", 1.0)
+    key = (labelled, aggregate)
+    subject = _audited(
+        shown, key, alpha, partial(from_labels, shown, labelled.labels, aggregate, alpha)
+    )
+    if subject is None:
+        return None
+    return Case(
+        subject=subject, key=(key, alpha), about=about, selection=desk, labelled=lambda: labelled
+    )
+
+
+def _judging(desk: Inspection, aggregate: str, alpha: float) -> tuple[str, float]:
+    about = (
+        "A point is envious when it is over α times as far from its own cluster as from another. "
+        "This changes how the clustering is judged, not the clustering. Clear it for the "
+        "run's own threshold, or 1 for other labels."
+    )
+    return (
+        panels.aggregate_menu(**panels.field(desk, "aggregate", aggregate)),
+        panels.alpha_input("Judge at α", alpha, about, **panels.field(desk, "alpha", alpha)),
+    )
+
+
+def _audited(
+    dataset: Dataset, key: Hashable, alpha: float, work: Callable[[Progress], Subject]
+) -> Subject | None:
+    # Exact distances serve any alpha, but samples are spent on the points near it.
+    sampled = dataset.n_points > limits.EXACT_POINTS
+    subject = compute(
+        "inspect-audit",
+        (key, alpha if sampled else None),
+        work,
+        label="Auditing",
+        keep=results_to_keep(dataset.n_points),
+    )
+    return subject and subject.judged_at(alpha)

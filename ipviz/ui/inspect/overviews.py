@@ -1,0 +1,151 @@
+"""The views of all points at once: by cluster, by violation and by group."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import streamlit as st
+
+from ipviz import wording
+from ipviz.figures import palette
+from ipviz.figures.envy_charts import MOST_IN_MATRIX, envy_matrix, share_bars, worst_bars
+from ipviz.figures.spread import silhouette_plot, violation_histogram
+from ipviz.studies.sentences import marked, percent
+from ipviz.studies.subject import Subject
+from ipviz.studies.summaries import Tally, by_cluster, by_group, envy_between
+from ipviz.ui import panels
+from ipviz.ui.inspect.desk import Inspection
+from ipviz.ui.panels import tag
+from ipviz.ui.progress import compute
+from ipviz.ui.shell import PAGES
+
+_HEIGHT = 400
+_MOST_BARS = 60
+_TALLY_HEADER = ("Points", "Envious", "Share", "Worst violation")
+
+
+def clusters_view(subject: Subject) -> None:
+    tally = by_cluster(subject)
+    left, right = st.columns([56, 44], gap="large")
+    with left:
+        if subject.audit.n_envious:
+            _matrix(subject)
+        else:
+            panels.heading(_nobody(subject), "How near each cluster's worst-served point comes.")
+            occupied = np.flatnonzero(tally.sizes)
+            order = occupied[np.argsort(-tally.worst[occupied], kind="stable")]
+            _bars(subject, Tally(*(column[order] for column in tally)))
+    with right:
+        names = [
+            tag("span", panels.dot(palette.colour(code)), name)
+            for code, name in enumerate(tally.names)
+        ]
+        _tally_table("Cluster", names, tally, subject)
+
+
+def _matrix(subject: Subject) -> None:
+    counts, k = envy_between(subject), len(subject.names)
+    source, target = subject.names[list(divmod(int(counts.argmax()), k))]
+    most = marked(wording.count(int(counts.max()), "point"), subject.audit.estimated)
+    about = f"The largest flow: {most} of cluster {source} would rather be in cluster {target}."
+    if k > MOST_IN_MATRIX:
+        about += f" The {MOST_IN_MATRIX} clusters with the most envy to and from them are shown."
+    panels.heading("Envious points, by their cluster and the one they would choose", about)
+    panels.chart(
+        envy_matrix(subject),
+        key="inspect-matrix",
+        alt="How many points of each cluster envy each other cluster",
+        height=max(_HEIGHT, 70 + 16 * min(k, MOST_IN_MATRIX)),
+    )
+
+
+def spread_view(subject: Subject) -> None:
+    if subject.n_clusters < 2:
+        st.info("With one cluster every violation is 0, and there is no silhouette.")
+        return
+    left, right = st.columns(2, gap="large")
+    with left:
+        median = marked(wording.ratio(np.median(subject.audit.violation)), subject.audit.estimated)
+        panels.heading(
+            "The spread of violations",
+            f"Below 1, a point is nearest to its own cluster. The median is {median}.",
+        )
+        alt = "How many points have each violation"
+        panels.chart(violation_histogram(subject), key="inspect-spread", alt=alt, height=_HEIGHT)
+    with right:
+        about = "s = 1 − v up to v = 1, then 1/v − 1. So envy at α = 1 is a negative silhouette."
+        if subject.aggregate != "mean":
+            about = (
+                f"The usual one uses mean distances; this is its twin for the {subject.aggregate}."
+            )
+        panels.heading("The same numbers as a silhouette", about)
+        alt = "Each point's silhouette, by cluster"
+        panels.chart(silhouette_plot(subject), key="inspect-silhouette", alt=alt, height=_HEIGHT)
+
+
+def groups_view(subject: Subject, desk: Inspection) -> None:
+    dataset = subject.dataset
+    if not dataset.category_columns:
+        panels.heading(
+            "This data has no column of groups",
+            "With a column such as region or age band, this view shows whether one group is served "
+            "worse than the others. Gapminder 2007, in the Data menu, has continents to try.",
+        )
+        st.page_link(PAGES["Data"][0], label="Bring a table with groups", icon=PAGES["Data"][1])
+        return
+    if desk.group not in dataset.category_columns:
+        desk.group = dataset.group_column or dataset.category_columns[0]
+    column = desk.group
+    left, right = st.columns([56, 44], gap="large")
+    right.selectbox("Group by", dataset.category_columns, **panels.field(desk, "group"))
+    groups = compute(
+        "inspect-groups",
+        (dataset, column),
+        lambda _: dataset.categories(column),
+        label="Reading the groups",
+        keep=1,
+    )
+    if groups is None:
+        return
+    tally = by_group(subject, groups)
+    with left:
+        if subject.audit.n_envious:
+            about = "Red is above the share of all points. A small group's share varies by chance."
+            panels.heading(f"The share that is envious, by {column}", about)
+        else:
+            panels.heading(_nobody(subject), "How near each group's worst-served point comes.")
+        _bars(subject, tally)
+    with right:
+        _tally_table("Group", tally.names.tolist(), tally, subject, height=_HEIGHT - 30)
+
+
+def _nobody(subject: Subject) -> str:
+    return "Nobody envies anybody" if subject.verified_stable else "No envy was found"
+
+
+def _bars(subject: Subject, tally: Tally) -> None:
+    """Shares of envious points, or worst violations if there are no such points."""
+    audit, shown = subject.audit, Tally(*(column[:_MOST_BARS] for column in tally))
+    if audit.n_envious:
+        figure = share_bars(shown, subject.envious_share, estimated=audit.estimated)
+    else:
+        figure = worst_bars(shown, audit.alpha, estimated=audit.estimated)
+    count = len(shown.names)
+    height = max(min(_HEIGHT, 40 + 60 * count), 40 + 20 * count)
+    alt = "The share that is envious in each" if audit.n_envious else "The worst violation in each"
+    panels.chart(figure, key="inspect-bars", alt=alt, height=height)
+    if count < len(tally.names):
+        st.caption(f"The first {count} of {len(tally.names):,}. The table has them all.")
+
+
+def _tally_table(
+    kind: str, names: Sequence[object], tally: Tally, subject: Subject, height: int = _HEIGHT + 45
+) -> None:
+    def figures(size: int, envious: int, share: float, worst: float) -> list[str]:
+        if size == 0:
+            return ["empty", "–", "–", "–"]
+        found = f"{envious:,}", percent(share), wording.ratio(worst)
+        return [f"{size:,}", *(marked(figure, subject.audit.estimated) for figure in found)]
+
+    columns = names, tally.sizes, tally.envious, tally.shares, tally.worst
+    rows = ([name, *figures(*numbers)] for name, *numbers in zip(*columns, strict=True))
+    panels.table((kind, *_TALLY_HEADER), rows, test_id=f"{kind.lower()}-table", most=height)

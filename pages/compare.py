@@ -1,0 +1,5 @@
+"""The Compare page: our algorithms beside the classical ones."""
+
+from ipviz.ui.compare.page import compare_page
+
+compare_page()

@@ -1,0 +1,98 @@
+"""The charts of Inspect and Compare are valid Plotly, and say what the audit says."""
+
+import json
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+from ipviz.datasets import Recipe
+from ipviz.figures import palette, theme
+from ipviz.figures.comparison import MEASURES, across_k
+from ipviz.figures.envy_charts import distance_bars, envy_matrix, share_bars, worst_bars
+from ipviz.figures.envy_map import envy_map
+from ipviz.figures.projections import project
+from ipviz.figures.repair import cost_curve, size_bars
+from ipviz.figures.spread import silhouette_plot, violation_histogram
+from ipviz.studies.comparison import Bench, Terms
+from ipviz.studies.repair import repairs
+from ipviz.studies.subject import from_labels
+from ipviz.studies.summaries import by_cluster
+from ipviz.tables import Dataset
+from tests import oracle
+
+BLOBS = Recipe("blobs", n=200, centres=4, noise=1.0).build()
+MARKUP = ["<i>a</i>", "<i>%{x}</i>"]
+CASES = {
+    "ordinary": (BLOBS, BLOBS.labels, 1.0),
+    "lenient": (BLOBS, BLOBS.labels, 150.0),
+    "many clusters": (BLOBS, np.arange(200) % 80, 1.2),
+    "huge": (Dataset.from_points([0, 1e-3, 2e-3, 50, 51]), [0, 0, 1, 1, 1], 1.0),
+    "infinite": (Dataset.from_points([0, 0, 5], names=[*MARKUP, "c"]), [*MARKUP, MARKUP[1]], 1.0),
+    "all zero": (Dataset.from_points([0, 0, 5, 5]), [0, 0, 1, 1], 1.0),
+}
+
+
+@pytest.fixture(params=CASES)
+def subject(request):
+    dataset, labels, alpha = CASES[request.param]
+    return from_labels(dataset, labels, "mean", alpha)
+
+
+def true_violations(subject):
+    return oracle.violations(oracle.distance_matrix(subject.dataset.X), subject.labels)
+
+
+def test_figures_are_valid_finite_and_free_of_users_markup(subject):
+    tally = by_cluster(subject)
+    figures = [
+        envy_map(subject, project(subject.dataset), selected=1),
+        distance_bars(subject, 1, subject.distances_from(1)),
+        violation_histogram(subject),
+        silhouette_plot(subject),
+    ]
+    if subject.audit.n_envious == 0:
+        figures.append(worst_bars(tally, subject.audit.alpha, estimated=False))
+    else:
+        found = repairs(subject)
+        figures += [envy_matrix(subject), share_bars(tally, subject.envious_share, estimated=False)]
+        figures += [cost_curve(found, found[-1]), size_bars(subject, found[0].result)]
+    for figure in figures:
+        go.Figure(figure)
+        text = json.dumps(figure, allow_nan=False, default=lambda array: array.tolist())
+        assert not any(name in text for name in MARKUP)
+
+
+def test_the_histogram_has_every_point_and_the_envious_ones_in_red(subject):
+    (bars,) = violation_histogram(subject)["data"]
+    red = np.array(bars["marker"]["color"]) == theme.ALARM
+    assert sum(bars["y"]) == subject.dataset.n_points
+    assert np.array(bars["y"])[red].sum() == (true_violations(subject) > subject.audit.alpha).sum()
+
+
+def test_rings_are_on_the_envious_points_in_the_colour_that_they_envy(subject):
+    rings = {
+        point: trace["marker"]["color"]
+        for trace in envy_map(subject, project(subject.dataset))["data"]
+        if trace["marker"]["symbol"] == "circle-open"
+        for point in trace["customdata"]
+    }
+    envious = np.flatnonzero(true_violations(subject) > subject.audit.alpha)
+    assert rings == {point: palette.colour(subject.envied[point]) for point in envious}
+
+
+def test_a_bar_ends_before_the_line_exactly_when_the_point_is_envious(subject):
+    for point, violation in enumerate(true_violations(subject)):
+        figure = distance_bars(subject, point, subject.distances_from(point))
+        nearest, line = figure["data"][0]["x"][1], figure["layout"]["shapes"][0]["x0"]
+        assert (nearest < line) == (violation > subject.audit.alpha)
+
+
+@pytest.mark.parametrize("measure", MEASURES)
+def test_across_k_has_a_line_for_each_method(measure):
+    methods = ["auto", "Single linkage"]
+    scores = Bench(BLOBS).across_k(methods, Terms(k=4), [2, 3, 4]).scores
+    lines = {line.name: line for line in go.Figure(across_k(scores, measure, methods, 1.0)).data}
+    for method in methods:
+        expected = [(s.k, getattr(s, measure)) for s in scores if s.method == method]
+        assert list(zip(lines[method].x, lines[method].y, strict=True)) == expected
