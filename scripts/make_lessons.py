@@ -40,7 +40,7 @@ def neighbourhoods() -> pd.DataFrame:
 
 def six_points() -> pd.DataFrame:
     """C and D are each other's nearest neighbours, but only D is envious."""
-    points = [(1, 3), (2, 7), (4, 3), (6, 5), (10, 8), (11, 3)]
+    points = [(0, 4), (2, 7), (4, 3), (6, 5), (10, 8), (11, 3)]
     return lettered(points, [0, 0, 0, 1, 1, 1])
 
 

@@ -37,8 +37,10 @@ class Easel:
             self.sketch, self.untouched = Sketch.from_json(report["sketch"]), False
 
 
-def board(easel: Easel, *, key: str, height: str, mode: Mode = "full") -> None:
-    """Show the easel's scene for editing; `height` is a CSS length."""
+def board(
+    easel: Easel, *, key: str, height: str, mode: Mode = "full", point: int | None = None
+) -> None:
+    """Show the easel's scene for editing. `height` is a CSS length; `point` starts selected."""
     # Also here, because a rerun that is cut short skips its callbacks.
     easel.collect(key)
     data = {
@@ -47,6 +49,7 @@ def board(easel: Easel, *, key: str, height: str, mode: Mode = "full") -> None:
         "sketch": easel.sketch.to_json(),
         "restore": easel.untouched and mode == "full",
         "mode": mode,
+        "point": point,
         "height": height,
         "limits": {"points": MOST_POINTS, "styles": cluster_styles(range(MOST_CLUSTERS))},
     }

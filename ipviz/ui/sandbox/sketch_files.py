@@ -60,6 +60,8 @@ def _column(table: Table, *wanted: str) -> str | None:
 def _axes(table: Table, clusters: str | None) -> tuple[str, ...]:
     across, up = _column(table, "x"), _column(table, "y")
     if across and up:
+        if wordy := [name for name in (across, up) if table.columns[name].numbers is None]:
+            raise ValueError(f"There are no numbers in {quoted_listing(wordy)}.")
         return across, up
     numeric = tuple(
         name

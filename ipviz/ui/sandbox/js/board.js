@@ -138,6 +138,8 @@ export class Board {
 
   /** Draws everything afresh, for a new size or theme. */
   refit() {
+    // Streamlit takes the element away a moment before it says so.
+    if (!this.element.isConnected) return;
     this.picture.resize(readTheme(this.element));
     this.#draw();
   }

@@ -10,6 +10,7 @@ import { Editor } from "./editor.js";
  * @property {string} sketch as JSON
  * @property {boolean} restore whether a scene from before a reload may take its place
  * @property {import("./board.js").Mode} mode
+ * @property {number | null} point selected at first
  * @property {string} height a CSS length
  * @property {import("./editor.js").Limits} limits
  * @typedef {import("../../js/streamlit.js").Component<Data>} Component
@@ -34,9 +35,9 @@ function draft(sketch) {
 }
 
 /** @param {Data} data */
-function connect({ key, serial, sketch, restore, limits, mode }) {
+function connect({ key, serial, sketch, restore, limits, mode, point }) {
   const editor = new Editor(JSON.parse((restore && draft()) || sketch), limits);
-  editor.showMap = mode === "full";
+  editor.choose({ showMap: mode === "full", selected: point });
   const connection = { editor, serial, board: null };
   connections.set(key, connection);
   return connection;
