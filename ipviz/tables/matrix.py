@@ -61,9 +61,12 @@ def _is_roughly_square(table: Table) -> bool:
 
 
 def _matrix_rows(table: Table) -> Ints:
-    """Totals and footnotes are no part of it. The end of an upper triangle only looks like one."""
+    """Units, totals and footnotes are no part of it; the end of an upper triangle is."""
     aside = np.any([np.zeros(len(table.frame), dtype=bool), *table.asides.values()], axis=0)
-    named = kinds.tidy(table.frame.iloc[:, 0]).isin(table.columns).to_numpy()
+    names = kinds.tidy(table.frame.iloc[:, 0])
+    named = names.isin(table.columns).to_numpy()
+    if named.mean() > 0.5:
+        aside |= (names == "").to_numpy()
     return np.flatnonzero(~aside | named)
 
 

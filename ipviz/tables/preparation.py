@@ -88,7 +88,7 @@ def prepare(table: Table, choices: Choices | None = None) -> Dataset:
         **points,
     )
     if restored:
-        return dataclasses.replace(dataset, notes=(*dataset.notes, restore.verdict(table, dataset)))
+        return dataclasses.replace(dataset, notes=(restore.verdict(table, dataset), *dataset.notes))
     return dataset
 
 

@@ -66,9 +66,10 @@ def category_columns(table: Table) -> tuple[str, ...]:
 
 
 def guess_group(table: Table, candidates: Collection[str]) -> str | None:
+    most = min(_MOST_GUESSED_GROUPS, len(table.frame) // 2)
     for name in candidates:
         column = table.columns[name]
-        if column.objection == TEXT and 1 < column.n_values <= _MOST_GUESSED_GROUPS:
+        if column.objection == TEXT and 1 < column.n_values <= most:
             return name
     return None
 

@@ -17,6 +17,7 @@ NAMED = {
     "no corner": SQUARE[1:],
     "title": "Road distances\n\n" + SQUARE,
     "footnote": SQUARE + "\nSource: an atlas\n",
+    "units": SQUARE.replace("\nA,", "\n,-,-,-,-\nA,"),
     "totals": SQUARE + "Total,13,15,17,21\n",
     "names at the right": "A,B,C,D,\n0,3,4,6,A\n3,0,5,7,B\n4,5,0,8,C\n6,7,8,0,D\n",
     "semicolons": SQUARE.replace(",", ";"),
@@ -52,11 +53,11 @@ def load(data, choices=None, **options):
 @pytest.mark.parametrize("layout", [*NAMED, *UNNAMED])
 def test_each_layout_gives_the_same_matrix(layout):
     dataset = load({**NAMED, **UNNAMED}[layout])
-    assert dataset.metric == "precomputed"
+    assert (dataset.metric, dataset.group_column) == ("precomputed", None)
     assert dataset.X.tolist() == DISTANCES
     if layout in NAMED:
         assert dataset.names.tolist() == list("ABCD")
-    if layout not in ("footnote", "totals"):
+    if layout not in ("footnote", "totals", "units"):
         assert [note.text for note in dataset.notes if note.warning] == []
 
 
