@@ -1,17 +1,19 @@
 """One point's distances, who envies whom, and envy by group."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ipviz import wording
-from ipviz.arrays import Floats
+from ipviz.arrays import Floats, Ints
 from ipviz.figures import axes, palette, theme
 from ipviz.figures.axes import Spec
 from ipviz.studies.sentences import marked, percent
 from ipviz.studies.subject import Subject
 from ipviz.studies.summaries import Tally, envy_between
 
-MOST_IN_MATRIX = 40
-_MOST_NUMBERED_CELLS = 30
+_MOST_IN_FULL_MATRIX, _MOST_IN_MATRIX = 12, 30
 
 
 def distance_bars(subject: Subject, point: int, distances: Floats) -> Spec:
@@ -26,15 +28,12 @@ def distance_bars(subject: Subject, point: int, distances: Floats) -> Spec:
     texts = [wording.number(length) for length in lengths]
     texts[0] = f"<b>{texts[0]} (its own)</b>"
     names = subject.names[clusters]
-    bars = _bars(lengths, [palette.colour(cluster) for cluster in clusters], texts)
-    bars["hovertext"] = [
-        f"cluster {theme.plain(name)}: {text}" for name, text in zip(names, texts, strict=True)
-    ]
+    bars = _bars(names, lengths, [palette.colour(cluster) for cluster in clusters], texts, limit)
     end = 1.06 * max(lengths.max(), limit) or 1
     side = "left" if limit < 0.3 * end else "right" if limit > 0.7 * end else "center"
     threshold = f"threshold: own ÷ α = {wording.number(limit)}"
     return axes.figure(
-        [bars],
+        bars,
         xaxis={"visible": False, "range": [0, 1.3 * end], "fixedrange": True},
         yaxis=axes.downwards(names),
         shapes=[axes.rule("x", limit)],
@@ -43,13 +42,23 @@ def distance_bars(subject: Subject, point: int, distances: Floats) -> Spec:
     )
 
 
+def matrix_clusters(counts: Ints) -> tuple[Ints, Ints]:
+    """The rows and columns to draw: all, or of many clusters those with the most envy."""
+    if len(counts) <= _MOST_IN_FULL_MATRIX:
+        return np.arange(len(counts)), np.arange(len(counts))
+    rows, columns = (
+        np.sort(np.argsort(-totals, kind="stable")[: min(_MOST_IN_MATRIX, (totals > 0).sum())])
+        for totals in (counts.sum(axis=1), counts.sum(axis=0))
+    )
+    return rows, columns
+
+
 def envy_matrix(subject: Subject) -> Spec:
-    """Rows envy columns. Of very many clusters, those with the most envy to and from them."""
+    """Rows envy columns."""
     counts = envy_between(subject)
-    involved = counts.sum(axis=0) + counts.sum(axis=1)
-    shown = np.sort(np.argsort(-involved, kind="stable")[:MOST_IN_MATRIX])
-    counts, names = counts[np.ix_(shown, shown)], subject.names[shown]
-    typed = [theme.plain(name) for name in names]
+    rows, columns = matrix_clusters(counts)
+    counts, side = counts[np.ix_(rows, columns)], max(len(rows), len(columns))
+    sources, targets = ([theme.plain(name) for name in subject.names[c]] for c in (rows, columns))
     estimated = subject.audit.estimated
     cells = {
         "type": "heatmap",
@@ -58,34 +67,36 @@ def envy_matrix(subject: Subject) -> Spec:
         "hovertext": [
             [
                 f"{marked(f'{count:,}', estimated)} in cluster {source} would prefer {target}"
-                for target, count in zip(typed, row, strict=True)
+                for target, count in zip(targets, row, strict=True)
             ]
-            for source, row in zip(typed, counts.tolist(), strict=True)
+            for source, row in zip(sources, counts.tolist(), strict=True)
         ],
         "hoverinfo": "text",
         "hoverongaps": False,
         "colorscale": [[0, "#fde3d3"], [0.5, "#ee8a63"], [1, "#a8281a"]],
-        "showscale": len(shown) > _MOST_NUMBERED_CELLS,
-    }
-    if len(shown) <= _MOST_NUMBERED_CELLS:
-        cells["text"] = [
+        "showscale": False,
+        "text": [
             [marked(f"{count:,}", estimated) if count else "" for count in row]
             for row in counts.tolist()
-        ]
-        cells |= {"texttemplate": "%{text}", "textfont": {"size": 16 if len(shown) <= 12 else 10}}
+        ],
+        "texttemplate": "%{text}",
+        "textfont": {"size": 16 if side <= 12 else 10},
+    }
     backdrop = {
         "type": "heatmap",
-        "z": [[None if source == target else 1 for target in shown] for source in shown],
+        "z": [[None if source == target else 1 for target in columns] for source in rows],
         "colorscale": [[at, theme.translucent(theme.MUTED, 0.13)] for at in (0, 1)],
         "showscale": False,
         "hoverinfo": "skip",
     }
-    gaps = dict.fromkeys(("xgap", "ygap"), 3 if len(shown) <= 12 else 1)
-    type_size: Spec = {"tickfont": {"size": 13 if len(shown) <= 20 else 10}}
+    gaps = dict.fromkeys(("xgap", "ygap"), 3 if side <= 12 else 1)
+    type_size: Spec = {"tickfont": {"size": 13 if side <= 20 else 10}}
     return axes.figure(
         [backdrop | gaps, cells | gaps],
-        xaxis=axes.named_axis(names, title="would rather be in cluster", side="top", **type_size),
-        yaxis=axes.downwards(names, title="Points of cluster", **type_size),
+        xaxis=axes.named_axis(
+            subject.names[columns], title="would rather be in cluster", side="top", **type_size
+        ),
+        yaxis=axes.downwards(subject.names[rows], title="Points of cluster", **type_size),
         margin={"l": 8, "r": 8, "t": 8, "b": 8},
     )
 
@@ -111,13 +122,10 @@ def worst_bars(tally: Tally, alpha: float, *, estimated: bool) -> Spec:
 def _group_bars(
     tally: Tally, lengths: Floats, colours: list[str], texts: list[str], level: float, line: str
 ) -> Spec:
-    bars = _bars(lengths, colours, texts)
-    bars["hovertext"] = [
-        f"{theme.plain(name)}: {text}" for name, text in zip(tally.names, texts, strict=True)
-    ]
+    bars = _bars(tally.names, lengths, colours, texts, level)
     end = max(lengths.max(), level)
     return axes.figure(
-        [bars],
+        bars,
         xaxis={"visible": False, "range": [0, 1.4 * end], "fixedrange": True},
         yaxis=axes.downwards(tally.names),
         shapes=[axes.rule("x", level)],
@@ -125,16 +133,14 @@ def _group_bars(
     )
 
 
-def _bars(lengths: Floats, colours: list[str], texts: list[str]) -> Spec:
-    return {
-        "type": "bar",
-        "orientation": "h",
-        "x": lengths.tolist(),
-        "y": list(range(len(lengths))),
-        "marker": {"color": colours, "cornerradius": 3},
-        "text": texts,
-        "textposition": "outside",
-        "constraintext": "none",
-        "cliponaxis": False,
-        "hoverinfo": "text",
-    }
+def _bars(
+    names: NDArray[Any], lengths: Floats, colours: list[str], texts: list[str], level: float
+) -> list[Spec]:
+    """The bars, and their figures, which keep clear of the line at `level`."""
+    places = {"y": list(range(len(lengths))), "hoverinfo": "text"}
+    tips = [f"{theme.plain(name)}: {text}" for name, text in zip(names, texts, strict=True)]
+    bars: Spec = {"type": "bar", "orientation": "h", "x": lengths.tolist(), "hovertext": tips}
+    bars["marker"] = {"color": colours, "cornerradius": 3}
+    figures: Spec = {"type": "scatter", "x": np.maximum(lengths, level).tolist(), "mode": "text"}
+    figures |= {"text": [f" {text}" for text in texts], "hovertext": tips}
+    return [bars | places, figures | places | {"textposition": "middle right", "cliponaxis": False}]

@@ -41,12 +41,13 @@ def envy_map(
     faint = np.zeros(len(rows), dtype=bool) if moved is None else ~moved[rows]
     for style in np.unique(styles).tolist():
         look = {"color": palette.colour(style), "symbol": palette.shape(style), "size": size}
-        for shown, opacity in ((faint, 0.22), (~faint, 0.9)):
+        strong = {"opacity": 0.9, "size": size if moved is None else max(size, 7)}
+        for shown, emphasis in ((faint, {"opacity": 0.22}), (~faint, strong)):
             if (shown := shown & (styles == style)).any():
                 hover = {"text": _tooltips(subject, rows[shown]), "hoverinfo": "text"}
                 add(
                     shown,
-                    look | {"opacity": opacity},
+                    look | emphasis,
                     name=axes.short(subject.names[style]),
                     **hover,
                 )

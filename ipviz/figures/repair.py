@@ -12,7 +12,7 @@ from ipviz.studies.repair import Repair
 from ipviz.studies.sentences import marked
 from ipviz.studies.subject import Subject
 
-_MOST_CLUSTERS = 40
+_MOST_CLUSTERS = 12
 
 
 def cost_curve(repairs: Sequence[Repair], chosen: Repair) -> Spec:
@@ -53,7 +53,7 @@ def cost_curve(repairs: Sequence[Repair], chosen: Repair) -> Spec:
         "marker": {"color": theme.ACCENT, "size": [17 if r is chosen else 9 for r in repairs]}
         | {"opacity": 1},
         "text": [f"α = {wording.ratio(r.alpha)}" if r is chosen else "" for r in repairs],
-        "textposition": "top center",
+        "textposition": "top right",
         "cliponaxis": False,
         "hovertext": [f"α = {wording.ratio(r.alpha)}: {r.moved:,} moved" for r in repairs],
         "hoverinfo": "text",
@@ -61,7 +61,7 @@ def cost_curve(repairs: Sequence[Repair], chosen: Repair) -> Spec:
     most = max(int(path.moved.max()), *(repair.moved for repair in repairs), 1)
     return axes.figure(
         [line, dots],
-        xaxis={"title": "Points moved", "range": [-0.03 * most, 1.1 * most], "fixedrange": True}
+        xaxis={"title": "Points moved", "range": [-0.03 * most, 1.2 * most], "fixedrange": True}
         | ({"dtick": 1} if most < 8 else {}),
         yaxis=yaxis | {"title": title, "fixedrange": True},
         shapes=[axes.rule("y", chosen.alpha)],
@@ -77,21 +77,18 @@ def size_bars(before: Subject, after: Subject) -> Spec:
     tips = [f"cluster {theme.plain(before.names[c])}: {old[c]:,} → {new[c]:,}" for c in shown]
     common: Spec = {"type": "bar", "orientation": "h", "y": list(range(len(shown)))}
     common |= {"hovertext": tips, "hoverinfo": "text"}
-    if len(shown) <= 10:
-        common |= {"texttemplate": "%{x:,}", "textposition": "outside", "cliponaxis": False}
-        common["constraintext"] = "none"
+    common |= {"texttemplate": "%{x:,}", "textposition": "outside", "cliponaxis": False}
+    common |= {"constraintext": "none", "textfont": {"size": 13 if len(shown) <= 8 else 10}}
     colours = theme.translucent(theme.MUTED, 0.45), [palette.colour(c) for c in shown]
     title = "Size before (grey) and after"
     if len(shown) < before.n_clusters:
-        title += f": the {len(shown)} largest changes"
+        title += f"<br>(the {len(shown)} largest changes)"
     return axes.figure(
         [
             common | {"x": sizes[shown].tolist(), "marker": {"color": colour}}
             for sizes, colour in zip((old, new), colours, strict=True)
         ],
         xaxis={"title": title, "range": [0, 1.22 * max(old.max(), new.max())], "fixedrange": True},
-        yaxis=axes.downwards(
-            before.names[shown], 4, tickfont={"size": 13 if len(shown) < 20 else 9}
-        ),
+        yaxis=axes.downwards(before.names[shown], 4),
         margin={"l": 8, "r": 8, "t": 12, "b": 8},
     )

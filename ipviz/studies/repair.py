@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ipviz import cluster, wording
-from ipviz.algorithms.registry import ALGORITHMS
 from ipviz.arrays import Floats, Ints
 from ipviz.progress import Progress, silent
 from ipviz.stability.envy import threshold
@@ -29,7 +28,7 @@ class Path(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Repair:
-    """One search from the given labels. `result` has the same clusters, in the same order."""
+    """One run of `auto` from the given labels. `result` keeps the clusters in order."""
 
     result: Subject
     moved: int
@@ -41,12 +40,6 @@ class Repair:
     @property
     def alpha(self) -> float:
         return self.result.audit.alpha
-
-
-def algorithm_for(aggregate: str) -> str | None:
-    """`auto` where it knows the aggregate, or else any search that can start from labels."""
-    names = [e.name for e in ALGORITHMS if aggregate in e.aggregates and e.default_init]
-    return "auto" if "auto" in names else next(iter(names), None)
 
 
 def repairs(subject: Subject, seed: int = 0, progress: Progress = silent) -> list[Repair]:
@@ -64,17 +57,11 @@ def repairs(subject: Subject, seed: int = 0, progress: Progress = silent) -> lis
 
 def repair(subject: Subject, alpha: float, seed: int = 0, progress: Progress = silent) -> Repair:
     dataset, aggregate = subject.dataset, subject.aggregate
-    if (algorithm := algorithm_for(aggregate)) is None:
-        raise ValueError(
-            f"No search starts from given labels for the {aggregate} aggregate, so there is no "
-            "repair. The Compare page builds a stable clustering for it from nothing."
-        )
     task = f"Repairing at α = {wording.ratio(alpha)}"
     progress(task, None)
     run = cluster(
         dataset.X,
         subject.n_clusters,
-        algorithm=algorithm,
         metric=dataset.metric,
         aggregate=aggregate,
         alpha=alpha,

@@ -55,8 +55,8 @@ def verdict(subject: Subject) -> tuple[str, str]:
     checked = f"All {n:,} points were checked exactly."
     if strictly := subject.judged_at(1).audit.n_envious:
         checked += f" At α = 1, {wording.count(strictly, 'point')} would be envious."
-    elif audit.max_violation > 0:
-        checked += f" It stays stable down to α = {rounded_up(audit.max_violation)}."
+    else:
+        checked += " None is nearer to another cluster than to its own."
     return f"Stable: no point is envious {at_alpha}", checked
 
 

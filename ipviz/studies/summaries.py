@@ -12,7 +12,7 @@ from ipviz.studies.subject import Subject
 
 
 class Tally(NamedTuple):
-    """One entry for each group or cluster."""
+    """One entry a group or cluster: by share of envious points, then by worst violation."""
 
     names: NDArray[Any]
     sizes: Ints
@@ -22,6 +22,9 @@ class Tally(NamedTuple):
     @property
     def shares(self) -> Floats:
         return self.envious / np.maximum(self.sizes, 1)
+
+    def only(self, entries: Any) -> "Tally":
+        return Tally(*(column[entries] for column in self))
 
 
 def ranking(subject: Subject, most: int) -> Ints:
@@ -44,11 +47,8 @@ def by_cluster(subject: Subject) -> Tally:
 
 
 def by_group(subject: Subject, groups: NDArray[Any]) -> Tally:
-    """The groups with the largest share of envious points first, then by worst violation."""
     codes, names = pd.factorize(groups, sort=True)
-    tally = _tally(subject, codes, np.asarray(names))
-    order = np.lexsort((-tally.worst, -tally.shares))
-    return Tally(*(column[order] for column in tally))
+    return _tally(subject, codes, np.asarray(names))
 
 
 def envious_range(subject: Subject) -> tuple[int, int]:
@@ -92,4 +92,5 @@ def _tally(subject: Subject, codes: Ints, names: NDArray[Any]) -> Tally:
     np.maximum.at(worst, codes, subject.audit.violation)
     sizes = np.bincount(codes, minlength=len(names))
     envious = np.bincount(codes[subject.audit.envious], minlength=len(names))
-    return Tally(names, sizes, envious, worst)
+    tally = Tally(names, sizes, envious, worst)
+    return tally.only(np.lexsort((-worst, -tally.shares)))

@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,16 +11,16 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from ipviz import wording
+from ipviz.datasets import GENERATORS, SAMPLES, Recipe
 from ipviz.figures import theme
 from ipviz.figures.axes import Spec
 from ipviz.studies.sentences import marked, rounded_up
-from ipviz.ui.controls import _bound as bound
-from ipviz.ui.controls import _data as data_menu
+from ipviz.ui.scenes import OPENING_RECIPE, SCENES, build_scene
 from ipviz.ui.settings import AGGREGATES
-
-__all__ = ["bound", "data_menu"]
+from ipviz.ui.state import AppState
 
 MOST_ALPHA = 1e6
+_OWN = "own"
 
 
 class Markup(str):
@@ -46,11 +47,48 @@ def control_row(name: str) -> DeltaGenerator:
     )
 
 
-def field(holder: object, name: str, shown: object = None) -> dict[str, Any]:
-    """Widget arguments that edit an attribute. `shown` stands in for a value of None."""
+def bound(key: str, value: object, change: Callable[[Any], None]) -> dict[str, Any]:
+    """Widget arguments that show `value` and hand edits to `change`. Use a key on one page only."""
+    # Assigning an unchanged value would wipe out what the visitor is typing.
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: change(st.session_state[key])}
+
+
+def field(holder: object, name: str, shown: object = None, choices: object = "") -> dict[str, Any]:
+    """Widget arguments that edit an attribute. `shown` stands in for a value of None.
+
+    Some widgets forget their value when their `choices` change, so those are part of the key.
+    """
     value = getattr(holder, name)
-    key = f"{type(holder).__name__}-{name}"
+    key = f"{type(holder).__name__}-{name}-{choices}"
     return bound(key, shown if value is None else value, partial(setattr, holder, name))
+
+
+def data_menu(state: AppState, key: str) -> None:
+    own = state.own_dataset
+    titles = {_OWN: own.title} if own else {}
+    titles |= {name: source.title for name, source in GENERATORS.items()}
+    titles |= {name: sample.title for name, sample in SAMPLES.items()} | SCENES
+
+    def choose(name: str) -> None:
+        if name in SCENES:
+            state.open(*build_scene(name), construction=name)
+        elif name == _OWN and own:
+            state.replace_dataset(own)
+        else:
+            recipe = OPENING_RECIPE if name == OPENING_RECIPE.name else Recipe(name)
+            recipe = replace(recipe, centres=2) if name in ("moons", "rings") else recipe
+            state.replace_dataset(recipe.build(), recipe)
+
+    current = state.recipe.name if state.recipe else state.construction or _OWN
+    st.selectbox(
+        "Data",
+        list(titles),
+        format_func=titles.__getitem__,
+        help="Upload a file, or adjust a generator, on the Data page.",
+        **bound(key, current, choose),
+    )
 
 
 def aggregate_menu(**binding: Any) -> str:

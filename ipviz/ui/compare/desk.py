@@ -53,14 +53,16 @@ def get_contest(state: AppState) -> Contest:
 
 
 def controls(state: AppState, desk: Contest, *, across_k: bool) -> Lineup:
-    panels.data_menu(state)
+    panels.data_menu(state, "compare-data")
     most = most_clusters(state.dataset)
     if across_k:
         most = max(2, min(most, 30))
         desk.last_k = min(desk.last_k, most)
-        k = st.number_input("k from 2 to", 2, most, width=128, **panels.field(desk, "last_k"))
+        k = st.number_input(
+            "k from 2 to", 2, most, width=128, **panels.field(desk, "last_k", choices=most)
+        )
     else:
-        binding = panels.field(desk, "k", state.settings.k)
+        binding = panels.field(desk, "k", state.settings.k, choices=most)
         k = st.number_input("Clusters, k", 1, most, width=128, **binding)
     aggregate = panels.aggregate_menu(**panels.field(desk, "aggregate"))
     about = "Every result, ours or not, is judged by the same audit at this threshold."

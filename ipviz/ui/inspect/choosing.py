@@ -53,7 +53,7 @@ def choose_case(state: AppState, desk: Inspection, row: DeltaGenerator) -> Case 
         titles[GUEST] = f"From Compare: {desk.guest.label_column}"
     titles |= {f"{COLUMN}{name}": f"Column: {name}" for name in dataset.category_columns}
     with row:
-        panels.data_menu(state)
+        panels.data_menu(state, "inspect-data")
         st.selectbox(
             "Clustering",
             list(titles),
@@ -77,7 +77,7 @@ def _step_of_run(state: AppState, desk: Inspection, row: DeltaGenerator) -> Case
     last = len(run.steps) - 1
     with row:
         if last:
-            st.slider(f"Step, of {last:,}", 0, last, **panels.field(state, "step"))
+            st.slider(f"Step, of {last:,}", 0, last, **panels.field(state, "step", choices=last))
         # An algorithm that reports its own threshold may have reached none.
         usual = run.alpha if 1 <= run.alpha <= panels.MOST_ALPHA else 1.0
         aggregate, alpha = _judging(desk, run.aggregate, usual)

@@ -7,10 +7,10 @@ import streamlit as st
 
 from ipviz import wording
 from ipviz.figures import palette
-from ipviz.figures.envy_charts import MOST_IN_MATRIX, envy_matrix, share_bars, worst_bars
+from ipviz.figures.envy_charts import envy_matrix, matrix_clusters, share_bars, worst_bars
 from ipviz.figures.spread import silhouette_plot, violation_histogram
 from ipviz.studies.sentences import marked, percent
-from ipviz.studies.subject import Subject
+from ipviz.studies.subject import Subject, codes_of
 from ipviz.studies.summaries import Tally, by_cluster, by_group, envy_between
 from ipviz.ui import panels
 from ipviz.ui.inspect.desk import Inspection
@@ -19,7 +19,7 @@ from ipviz.ui.progress import compute
 from ipviz.ui.shell import PAGES
 
 _HEIGHT = 400
-_MOST_BARS = 60
+_MOST_BARS = 20
 _TALLY_HEADER = ("Points", "Envious", "Share", "Worst violation")
 
 
@@ -31,30 +31,32 @@ def clusters_view(subject: Subject) -> None:
             _matrix(subject)
         else:
             panels.heading(_nobody(subject), "How near each cluster's worst-served point comes.")
-            occupied = np.flatnonzero(tally.sizes)
-            order = occupied[np.argsort(-tally.worst[occupied], kind="stable")]
-            _bars(subject, Tally(*(column[order] for column in tally)))
+            _bars(subject, tally.only(tally.sizes > 0))
     with right:
+        colours = map(palette.colour, codes_of(tally.names, subject.names))
         names = [
-            tag("span", panels.dot(palette.colour(code)), name)
-            for code, name in enumerate(tally.names)
+            tag("span", panels.dot(colour), name)
+            for colour, name in zip(colours, tally.names, strict=True)
         ]
         _tally_table("Cluster", names, tally, subject)
 
 
 def _matrix(subject: Subject) -> None:
-    counts, k = envy_between(subject), len(subject.names)
-    source, target = subject.names[list(divmod(int(counts.argmax()), k))]
+    counts = envy_between(subject)
+    source, target = subject.names[list(divmod(int(counts.argmax()), len(counts)))]
     most = marked(wording.count(int(counts.max()), "point"), subject.audit.estimated)
     about = f"The largest flow: {most} of cluster {source} would rather be in cluster {target}."
-    if k > MOST_IN_MATRIX:
-        about += f" The {MOST_IN_MATRIX} clusters with the most envy to and from them are shown."
+    rows, columns = matrix_clusters(counts)
+    if counts[np.ix_(rows, columns)].sum() < counts.sum():
+        about += " Only the clusters with the most envy are shown."
+    elif len(rows) * len(columns) < counts.size:
+        about += " Empty rows and columns are left out."
     panels.heading("Envious points, by their cluster and the one they would choose", about)
     panels.chart(
         envy_matrix(subject),
         key="inspect-matrix",
         alt="How many points of each cluster envy each other cluster",
-        height=max(_HEIGHT, 70 + 16 * min(k, MOST_IN_MATRIX)),
+        height=max(_HEIGHT, 70 + 13 * len(rows)),
     )
 
 
@@ -124,13 +126,13 @@ def _nobody(subject: Subject) -> str:
 
 def _bars(subject: Subject, tally: Tally) -> None:
     """Shares of envious points, or worst violations if there are no such points."""
-    audit, shown = subject.audit, Tally(*(column[:_MOST_BARS] for column in tally))
+    audit, shown = subject.audit, tally.only(slice(_MOST_BARS))
     if audit.n_envious:
         figure = share_bars(shown, subject.envious_share, estimated=audit.estimated)
     else:
         figure = worst_bars(shown, audit.alpha, estimated=audit.estimated)
     count = len(shown.names)
-    height = max(min(_HEIGHT, 40 + 60 * count), 40 + 20 * count)
+    height = min(_HEIGHT - 15, 40 + 60 * count)
     alt = "The share that is envious in each" if audit.n_envious else "The worst violation in each"
     panels.chart(figure, key="inspect-bars", alt=alt, height=height)
     if count < len(tally.names):

@@ -7,7 +7,7 @@ import streamlit as st
 from ipviz import wording
 from ipviz.figures.envy_map import envy_map
 from ipviz.figures.repair import cost_curve, size_bars
-from ipviz.studies.repair import Repair, algorithm_for, repairs
+from ipviz.studies.repair import Repair, repairs
 from ipviz.studies.sentences import marked, percent, rounded_up
 from ipviz.studies.subject import Subject
 from ipviz.ui import panels
@@ -16,8 +16,8 @@ from ipviz.ui.inspect.desk import Inspection
 from ipviz.ui.player.embed import projection_of
 from ipviz.ui.player.exports import file_stem
 from ipviz.ui.progress import compute, results_to_keep
-from ipviz.ui.settings import Settings
-from ipviz.ui.shell import open_in_play
+from ipviz.ui.settings import Settings, starts_for
+from ipviz.ui.shell import PAGES, open_in_play
 from ipviz.ui.state import AppState
 from ipviz.ui.text import as_typed
 
@@ -49,13 +49,12 @@ def repair_view(case: Case, state: AppState, desk: Inspection) -> None:
             format_func=lambda alpha: _option(by_alpha[alpha]),
             required=True,
             wrap=True,
-            **panels.field(desk, "repair_alpha", chosen.alpha),
+            **panels.field(desk, "repair_alpha", chosen.alpha, choices=list(by_alpha)),
         )
         st.space("stretch")
         name = f"{file_stem(subject.dataset.title)}-repaired.csv"
         panels.download("Download repair", chosen.result.csv, name, type="primary")
-        if st.button("Watch in Play", icon=":material/play_arrow:"):
-            _watch(case, chosen, state)
+        _watch_button(case, chosen, state)
     panels.sentence(_outcome(subject, chosen), "repair-sentence")
 
     left, middle, right = st.columns([38, 27, 35], gap="medium")
@@ -64,8 +63,7 @@ def repair_view(case: Case, state: AppState, desk: Inspection) -> None:
         panels.chart(cost_curve(found, chosen), key="inspect-cost", alt=alt, height=_HEIGHT)
     with middle:
         figure, alt = size_bars(subject, chosen.result), "Cluster sizes before and after"
-        height = max(_HEIGHT, 60 + 13 * len(figure["data"][0]["y"]))
-        panels.chart(figure, key="inspect-sizes", alt=alt, height=height)
+        panels.chart(figure, key="inspect-sizes", alt=alt, height=_HEIGHT)
     with right:
         picture = projection_of(subject.dataset, state.view, name="inspect-projection")
         figure = envy_map(chosen.result, picture, moved=chosen.result.codes != subject.codes)
@@ -95,16 +93,21 @@ def _outcome(before: Subject, repair: Repair) -> str:
     return f"{cost} {outcome}"
 
 
-def _watch(case: Case, repair: Repair, state: AppState) -> None:
-    subject, dataset = case.subject, case.labelled()
+def _watch_button(case: Case, repair: Repair, state: AppState) -> None:
+    subject = case.subject
     settings = Settings(
         k=subject.n_clusters,
-        algorithm=algorithm_for(subject.aggregate) or "auto",
         aggregate=subject.aggregate,
         alpha=repair.alpha,
         start="labels",
         seed=state.settings.seed,
     )
+    playable = bool(starts_for(subject.dataset, settings.entry))
+    why_not = None if playable else f"Play takes no start for the {subject.aggregate} aggregate."
+    icon = ":material/play_arrow:"
+    if not st.button("Watch in Play", icon=icon, disabled=not playable, help=why_not):
+        return
+    dataset = case.labelled()
     # A link can carry the scene only if its recipe rebuilds these labels.
     if dataset is state.dataset:
         open_in_play(dataset, settings, recipe=state.recipe, construction=state.construction)
@@ -123,4 +126,7 @@ def _nothing_to_repair(subject: Subject, desk: Inspection) -> None:
             "Nothing to repair",
             f"{found} {at_alpha}. To see a repair, go back to an earlier step, choose a column "
             "under Clustering, or open the result of k-means from the Compare page.",
+        )
+        st.page_link(
+            PAGES["Compare"][0], label="See which methods leave envy", icon=PAGES["Compare"][1]
         )

@@ -1,0 +1,52 @@
+"""What the tests of Inspect and Compare share."""
+
+import re
+
+import pandas as pd
+from playwright.sync_api import expect
+
+
+def settle(page):
+    expect(page.locator("[data-test-script-state=notRunning]")).to_be_attached()
+
+
+def menu(page, label):
+    return page.get_by_role("combobox", name=re.compile(f"{label}$"))
+
+
+def pick(page, label, option):
+    settle(page)
+    menu(page, label).click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def enter(page, label, value):
+    settle(page)
+    field = page.get_by_role("spinbutton", name=label)
+    field.fill(str(value))
+    field.press("Enter")
+
+
+def open_tab(page, name):
+    page.get_by_role("tab", name=name).click()
+
+
+def download(page, name):
+    settle(page)
+    with page.expect_download() as started:
+        page.get_by_role("button", name=re.compile(f"{re.escape(name)}$")).click()
+    return pd.read_csv(started.value.path())
+
+
+def upload(page, name, text):
+    page.goto("/data")
+    file = {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+    page.set_input_files("input[type=file]", file)
+    expect(page.get_by_role("heading", name=name)).to_be_visible()
+    settle(page)
+
+
+def fits_the_screen(page):
+    settle(page)
+    fits = "main => main.scrollHeight <= main.clientHeight && main.scrollWidth <= main.clientWidth"
+    return page.get_by_test_id("stMain").evaluate(fits)

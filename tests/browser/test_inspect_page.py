@@ -1,0 +1,175 @@
+"""The Inspect page, in a browser."""
+
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from sklearn.metrics import silhouette_samples
+
+from ipviz.datasets import Recipe
+from ipviz.ui.scenes import build_scene
+from ipviz.ui.settings import run_search
+from tests import oracle
+from tests.browser.studying import (
+    download,
+    enter,
+    fits_the_screen,
+    menu,
+    open_tab,
+    pick,
+    settle,
+    upload,
+)
+
+COUNTRIES = Recipe("gapminder").build()
+SILHOUETTES = silhouette_samples(COUNTRIES.X, COUNTRIES.labels)
+VIEWS = {
+    "Who envies whom": "inspect-matrix",
+    "Spread": "inspect-silhouette",
+    "Groups": "inspect-bars",
+    "Repair": "inspect-cost",
+    "Points": "inspect-distances",
+}
+
+
+def says(page, text, part="verdict"):
+    expect(page.get_by_test_id(part)).to_contain_text(text)
+
+
+def chart(page, key):
+    return page.locator(f".st-key-{key} .js-plotly-plot").first
+
+
+@pytest.fixture
+def continents(page):
+    page.goto("/inspect?data=gapminder")
+    says(page, "142 points")
+    pick(page, "Clustering", "Column: continent")
+    says(page, "'continent'", "origin")
+    says(page, f"{(SILHOUETTES < 0).sum()} of 142 points are envious at α = 1")
+    return page
+
+
+def test_it_opens_first_on_a_fresh_server_and_every_view_fits(new_page, fresh_server):
+    page = new_page(color_scheme="dark")
+    page.goto(f"{fresh_server().url}/inspect")
+    says(page, "points are envious")
+    for view, key in VIEWS.items():
+        open_tab(page, view)
+        expect(chart(page, key)).to_be_visible()
+        assert fits_the_screen(page), view
+
+    page.get_by_role("slider").press("End")
+    says(page, "Stable: no point is envious")
+    expect(page.get_by_role("heading", name="Closest to envy first")).to_be_visible()
+    open_tab(page, "Who envies whom")
+    expect(page.get_by_role("heading", name="Nobody envies anybody")).to_be_visible()
+    open_tab(page, "Repair")
+    expect(page.get_by_role("heading", name="Nothing to repair")).to_be_visible()
+
+    last = page.get_by_test_id("origin").inner_text().split(".")[0].removeprefix("Step ")
+    page.get_by_role("link", name="Play").click()
+    expect(page.get_by_test_id("ipviz-player")).to_have_attribute("data-step", last)
+
+
+def test_a_point_is_picked_from_the_table_or_the_picture(continents):
+    page, ranked = continents, COUNTRIES.names[np.argsort(SILHOUETTES)]
+    says(
+        page, f"{ranked[0]} is on average {1 / (1 + SILHOUETTES.min()):.3g} times", "point-sentence"
+    )
+    settle(page)
+    page.locator(".st-key-inspect-ranking .dvn-scroller").click(position={"x": 90, "y": 105})
+    says(page, f"{ranked[2]} is on average", "point-sentence")
+
+    expect(chart(page, "inspect-map")).to_contain_text(ranked[2])
+    settle(page)
+    markers = chart(page, "inspect-map").locator(".scatterlayer .point")
+    tops = markers.evaluate_all("all => all.map(marker => marker.getBoundingClientRect().top)")
+    markers.nth(int(np.argmin(tops))).click(force=True)
+    says(page, "China is on average", "point-sentence")
+
+
+def test_aggregates_thresholds_and_groups_agree_with_the_definitions(continents):
+    page, D = continents, oracle.distance_matrix(COUNTRIES.X)
+    open_tab(page, "Groups")
+    row = page.get_by_test_id("group-table").get_by_role("row", name="Asia")
+    in_asia = SILHOUETTES[COUNTRIES.labels == "Asia"]
+    expect(row.get_by_role("cell").nth(1)).to_have_text(str((in_asia < 0).sum()))
+    enter(page, "Judge at α", 1.5)
+    says(page, "at α = 1.5")
+    for aggregate in ("median", "max", "min"):
+        pick(page, "Aggregate", aggregate)
+        envious = (oracle.violations(D, COUNTRIES.labels, aggregate) > 1.5).sum()
+        says(page, f"{envious} of 142 points are envious at α = 1.5")
+
+
+def test_a_repair_can_be_made_cheaper_downloaded_and_watched(continents):
+    page = continents
+    open_tab(page, "Repair")
+    says(page, "Verified: no point is envious at α = 1.", "repair-sentence")
+    strict = download(page, "Download repair")
+    assert silhouette_samples(COUNTRIES.X, strict["cluster"]).min() >= 0
+    moved = (strict["cluster"] != strict["continent"]).sum()
+    says(page, f"{moved} of 142 points moved", "repair-sentence")
+
+    page.get_by_text(re.compile(r"^α = 1\.5:")).click()
+    says(page, "at α = 1.5", "repair-sentence")
+    lenient = download(page, "Download repair")
+    assert (lenient["cluster"] != lenient["continent"]).sum() < moved
+    assert oracle.violations(oracle.distance_matrix(COUNTRIES.X), lenient["cluster"]).max() <= 1.5
+
+    page.get_by_role("button", name="Watch in Play").click()
+    expect(page.get_by_test_id("ipviz-player")).to_contain_text("the given clustering")
+    expect(menu(page, "Data")).to_have_value("Gapminder 2007")
+    page.get_by_role("button", name="Download").first.click()
+    assert download(page, "Final clustering (CSV)")["cluster"].equals(lenient["cluster"])
+
+
+def test_labels_that_a_user_brings_with_noise_markup_and_an_infinite_violation(page):
+    rows = ["**a**,0,<b>x</b>", "<i>b</i>,0,_y_", "c,5,_y_", "d,6,_y_", "e,40,-1", "f,9,", "g,12,"]
+    upload(page, "mine.csv", "\n".join(["name,size,mine", *rows]))
+    page.get_by_role("link", name="Inspect").click()
+    says(page, "7 points")
+    pick(page, "Clustering", "Column: mine")
+    says(
+        page, "Left out as noise: 1 point labelled -1. Left out: 2 points with no label.", "origin"
+    )
+    says(page, "1 of 4 points is envious")
+    says(page, "∞")
+    says(page, "<i>b</i> is on average at distance 0 from cluster <b>x</b>", "point-sentence")
+    expect(chart(page, "inspect-map")).to_contain_text("<i>b</i>")
+    assert download(page, "Download")["cluster"].notna().tolist() == [True] * 4 + [False] * 3
+
+    pick(page, "Label -1", "A cluster")
+    says(page, "1 of 5 points is envious")
+    open_tab(page, "Who envies whom")
+    says(page, "<b>x</b>", "cluster-table")
+    expect(chart(page, "inspect-matrix")).to_contain_text("_y_")
+    open_tab(page, "Spread")
+    expect(chart(page, "inspect-spread")).to_contain_text("∞")
+    open_tab(page, "Repair")
+    says(page, "Verified", "repair-sentence")
+    page.get_by_role("button", name="Watch in Play").click()
+    expect(page.get_by_test_id("ipviz-player")).to_contain_text("the given clustering of 5 points")
+
+
+def test_the_step_between_a_merge_and_its_split(page):
+    step = [step.kind for step in run_search(*build_scene("wasted-clusters")).steps].index("merge")
+    page.goto(f"/inspect?scene=wasted-clusters&step={step}")
+    says(page, "is empty at this step", "origin")
+    expect(chart(page, "inspect-distances").locator(".bars .point")).to_have_count(2)
+    open_tab(page, "Who envies whom")
+    says(page, "empty", "cluster-table")
+
+
+def test_very_large_data_is_marked_as_estimated(page):
+    page.goto("/inspect?data=uniform&n=101000&k=3&algorithm=fast")
+    says(page, "Stable: no point is envious")
+    says(page, "A certain bound")
+    enter(page, "Judge at α", 1)
+    says(page, re.compile(r"An estimated [\d,]+ of 101,000 points are envious"))
+    says(page, re.compile(r"≈ [\d.]+ ± [\d.e-]+\s*certainly at most"))
+    expect(page.get_by_role("heading", name="measured exactly")).to_be_visible()
+    open_tab(page, "Who envies whom")
+    says(page, "≈", "cluster-table")
