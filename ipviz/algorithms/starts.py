@@ -9,10 +9,14 @@ from threadpoolctl import ThreadpoolController
 
 from ipviz import limits
 from ipviz.arrays import Floats, Ints
+from ipviz.distances.metrics import measure
 from ipviz.distances.space import Space
 from ipviz.stability.sampling import draw_by_odds
 
 _MEDOID_ROUNDS = 10
+# One fit of k-means often lands in a poor optimum, so small inputs get the best of a few.
+_FITS_WHERE_CHEAP = 4
+_CHEAP_CELLS = 20_000
 
 
 def farthest_first(space: Space, k: int) -> tuple[Ints, Ints]:
@@ -36,9 +40,10 @@ def k_means(space: Space, k: int, rng: np.random.Generator) -> Ints:
     from sklearn.cluster import KMeans
     from sklearn.exceptions import ConvergenceWarning
 
-    # Sorting makes the result independent of the order of the rows.
-    order = np.argsort(space.points[:, 0], kind="stable")
-    model = KMeans(k, n_init=1, random_state=int(rng.integers(1 << 31)), copy_x=False)
+    # Sorting from the middle outwards keeps the order of rows and columns from mattering.
+    order = np.argsort(measure(space.points, space.points.mean(axis=0), "euclidean"), kind="stable")
+    fits = _FITS_WHERE_CHEAP if space.n * k <= _CHEAP_CELLS else 1
+    model = KMeans(k, n_init=fits, random_state=int(rng.integers(1 << 31)), copy_x=False)
     # On a busy machine OpenMP's threads wait for each other far longer than a small fit takes.
     threads = 1 if space.n <= limits.EXACT_POINTS else None
     with _openmp().limit(limits=threads), warnings.catch_warnings():

@@ -155,3 +155,8 @@ def test_the_timeline_is_the_audit_of_each_step(case):
         assert np.array_equal(rings != CONTENT, violations > 1 + 1e-9)
         assert timeline.n_envious[index] == np.count_nonzero(rings != CONTENT)
         assert timeline.worst[index] == pytest.approx(violations.max())
+
+
+def test_the_order_of_rows_and_columns_does_not_matter():
+    X = scale(load_breast_cancer().data)
+    assert np.array_equal(ipviz.cluster(X[::-1, ::-1], 4).labels[::-1], ipviz.cluster(X, 4).labels)
