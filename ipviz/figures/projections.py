@@ -183,7 +183,14 @@ def _umap(dataset: Dataset, rows: Ints, progress: Progress) -> Floats:
         from umap import UMAP
 
         progress("Laying the points out with UMAP", None)
-        model = UMAP(n_neighbors=min(15, len(rows) - 1), metric=metric, random_state=0, n_jobs=1)
+        model = UMAP(
+            n_neighbors=min(15, len(rows) - 1),
+            metric=metric,
+            random_state=0,
+            n_jobs=1,
+            # UMAP means to change its default layout, which would change what old links show.
+            compatibility_layout=True,
+        )
         warnings.filterwarnings("ignore", "using precomputed metric", module="umap")
         return np.asarray(model.fit_transform(data / (np.abs(data).max() or 1)), dtype=np.float64)
     finally:

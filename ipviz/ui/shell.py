@@ -50,6 +50,7 @@ def page(title: str) -> AppState:
     """Set the page up and draw its header. Call this first; `title` is a key of `PAGES`."""
     st.set_page_config(f"{title} · ipviz", str(_HERE / "icon.svg"), layout="wide")
     state = get_state()
+    warm_kernels()
     st.html(_HERE / "shell.css")
     with st.container(
         key="ipviz-header", horizontal=True, vertical_alignment="center", gap="xsmall"
@@ -89,7 +90,6 @@ def current_result() -> Result | None:
         state.accept(run)
         if len(state.notices) > notices:
             st.rerun()
-    warm_kernels()
     return state.result
 
 

@@ -82,3 +82,11 @@ def test_only_views_that_suit_the_data_are_offered():
     line = Dataset.from_points([0, 1, 5])
     assert methods_for(line) == ["pca"]
     assert fit_view(View("columns", ("a", "b")), line) == View("pca")
+
+
+def test_umap_keeps_far_groups_apart_even_far_from_the_origin():
+    X = points(40, 3) + np.repeat([0, 100], 20)[:, None]
+    for dataset in (Dataset.from_points(X + 1e12), matrix_of(X)):
+        gaps = squareform(pdist(project(dataset, View("umap")).xy))
+        np.fill_diagonal(gaps, np.inf)
+        np.testing.assert_array_equal(gaps.argmin(axis=1) < 20, np.arange(40) < 20)

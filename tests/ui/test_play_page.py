@@ -1,11 +1,13 @@
 import subprocess
 import sys
+import tomllib
 
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from ipviz.paths import APP_FOLDER
 from ipviz.tables import Dataset
+from ipviz.tables.limits import MAX_BYTES
 
 
 @pytest.fixture
@@ -28,8 +30,6 @@ def test_the_first_screen_has_moves_a_merge_and_a_split(app):
 def test_the_first_picture_loads_no_slow_library():
     script = """
 import sys
-import ipviz.ui.warming
-ipviz.ui.warming.warm_kernels = lambda: None
 from streamlit.testing.v1 import AppTest
 app = AppTest.from_file("app.py", default_timeout=120).run()
 assert app.session_state["ipviz-players"]["play"].shown
@@ -68,3 +68,10 @@ def test_a_step_past_the_end_shows_the_last_with_a_notice(app):
     assert "There is no step" in app.warning[0].value
     assert "zero" in app.warning[0].value
     assert not app.button(key="ipviz-dismiss").click().run().warning
+
+
+def test_the_server_is_private_by_default_and_takes_what_the_reader_does():
+    config = tomllib.loads((APP_FOLDER / ".streamlit/config.toml").read_text())
+    assert config["server"]["address"] == "localhost"
+    assert config["browser"]["gatherUsageStats"] is False
+    assert config["server"]["maxUploadSize"] == MAX_BYTES // 1_000_000

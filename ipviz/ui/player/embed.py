@@ -3,8 +3,7 @@
 import secrets
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
-from importlib.resources import files
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +15,7 @@ from ipviz.stability.timeline import envy_timeline
 from ipviz.tables import Dataset
 from ipviz.trace import Run
 from ipviz.ui.bundling import component
+from ipviz.ui.player.plotly_bundle import plotly_arrived, send_plotly
 from ipviz.ui.player.scene import Scene, build_scene, encode
 from ipviz.ui.progress import compute, results_to_keep
 from ipviz.ui.state import Position
@@ -107,7 +107,7 @@ def player(
     def take_report() -> dict[str, Any]:
         report: dict[str, Any] = (st.session_state.get(key) or {}).get("report") or {}
         if report.get("plotly"):
-            st.session_state["ipviz-has-plotly"] = True
+            plotly_arrived()
         if report.get("serial") == memory.serial and report != memory.report:
             memory.report, memory.position = report, Position(report["step"], report["row"])
             if on_rest is not None and memory.shown is not None and memory.shown.run is run:
@@ -135,7 +135,7 @@ def player(
     }
     mount = component("player", HERE / "js/component.js", HERE / "player.css")
     mount(data=data, key=key, on_report_change=take_report)
-    _send_plotly(key)
+    send_plotly(key)
     return shown
 
 
@@ -194,27 +194,3 @@ def _answer(shown: Shown) -> str | None:
     k = len(run.cluster_names)
     distances = distances_to_clusters(run._locations, codes, k, shown.point, run.aggregate)
     return encode({"step": shown.step, "row": shown.point, "distances": distances})
-
-
-@cache
-def plotly_script() -> str:
-    """Plotly's own bundle, kept apart from the copy that Streamlit's charts use."""
-    bundle = files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")
-    return (
-        f"const module = {{ exports: {{}} }};\n{bundle}\n"
-        "globalThis.ipvizPlotly = module.exports;\n"
-        'dispatchEvent(new Event("ipviz-plotly-loaded"));\n'
-    )
-
-
-def _send_plotly(key: str) -> None:
-    """Five megabytes, so it goes after the picture, in a message of its own that never changes.
-
-    Streamlit does not send such a message twice, and once the browser has confirmed that it has
-    the bundle, the message is not even built.
-    """
-    place = st.empty()
-    if not st.session_state.get("ipviz-has-plotly"):
-        script = f"{plotly_script()}export default () => {{}};"
-        with place:
-            st.components.v2.component("ipviz_plotly", js=script)(key=f"ipviz-unseen-plotly-{key}")

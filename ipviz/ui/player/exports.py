@@ -15,7 +15,8 @@ from ipviz.stability.timeline import Timeline
 from ipviz.tables import Dataset, csv_bytes, result_csv
 from ipviz.trace import Run
 from ipviz.ui.bundling import bundle
-from ipviz.ui.player.embed import HERE, plotly_script
+from ipviz.ui.player.embed import HERE
+from ipviz.ui.player.plotly_bundle import plotly_script
 from ipviz.ui.player.scene import Scene
 
 _REPLAY = """<!doctype html>
@@ -94,7 +95,7 @@ def replay_html(scene: Scene, step: int = 0, point: int | None = None) -> bytes:
         player=bundle(HERE / "js/replay.js"),
         # A name such as "</script>" must not end the element that it is in.
         saved=saved.replace("<", "\\u003c"),
-        plotly=plotly_script(),
+        plotly=plotly_script().decode(),
     ).encode()
 
 

@@ -149,6 +149,20 @@ export function badge({ context, theme }, text, [x, y], colour) {
 }
 
 /**
+ * Small text, centred on a spot.
+ * @param {Pen} pen
+ * @param {string} text
+ * @param {Spot} spot
+ */
+export function caption({ context, theme }, text, spot) {
+  context.font = `${theme.fontSize * 0.8}px ${theme.font}`;
+  context.textAlign = "center";
+  context.textBaseline = "middle";
+  context.fillStyle = theme.text;
+  context.fillText(text, ...spot);
+}
+
+/**
  * Round numbers between two values.
  * @param {number} low
  * @param {number} high

@@ -3,7 +3,7 @@
 import { element } from "../../js/dom.js";
 import { contextOf, traceMarker } from "../../js/markers.js";
 import { shorten } from "../../js/wording.js";
-import { arrow, badge, circle, edge, outline } from "./ink.js";
+import { arrow, badge, caption, circle, edge, outline } from "./ink.js";
 import { makeStamp, Sheet } from "./stamps.js";
 import { boundsOf, Viewport } from "./viewport.js";
 
@@ -12,6 +12,7 @@ import { boundsOf, Viewport } from "./viewport.js";
 const RING = 1.85;
 // A name at the centre of a cluster with fewer points than this would hide them.
 const SMALL_CLUSTER = 12;
+const MOST_POINTS_NAMED = 20;
 
 export class Scatter {
   /**
@@ -119,6 +120,7 @@ export class Scatter {
     pen.context.setTransform(this.density, 0, 0, this.density, 0, 0);
     const centres = this.#centres();
     this.#outlineClusters();
+    this.#namePoints();
     this.#nameClusters(centres);
     this.#markSubject();
     this.#markMove(centres, grown);
@@ -168,6 +170,22 @@ export class Scatter {
       const middle = viewport.screenY(y / size);
       if (flat) return [viewport.screenX(x / size), viewport.screenY(top) - radius * RING - em];
       return [viewport.screenX(x / size), size < SMALL_CLUSTER ? middle - 1.5 * em : middle];
+    });
+  }
+
+  /** In a small scene, every name that has room is written under its point. */
+  #namePoints() {
+    const { names } = this.playback.scene;
+    if (names.length > MOST_POINTS_NAMED) return;
+    const em = this.pen.theme.fontSize;
+    /** @type {Spot[]} */
+    const taken = [];
+    names.forEach((name, point) => {
+      const [x, y] = this.spot(point);
+      if (taken.some((spot) => Math.abs(spot[0] - x) < 3.5 * em && Math.abs(spot[1] - y) < em))
+        return;
+      taken.push([x, y]);
+      caption(this.pen, shorten(name, 14), [x, y + this.radius * RING + 0.7 * em]);
     });
   }
 
