@@ -142,7 +142,7 @@ export function badge({ context, theme }, text, [x, y], colour) {
   context.stroke();
   context.fill();
   // The green channel is most of a colour's brightness.
-  context.fillStyle = parseInt(colour.slice(3, 5), 16) > 0x90 ? "#10141b" : "#fff";
+  context.fillStyle = parseInt(colour.slice(3, 5), 16) > 0x85 ? "#10141b" : "#fff";
   context.textAlign = "center";
   context.textBaseline = "middle";
   context.fillText(text, x, y + 0.5);
