@@ -61,6 +61,7 @@ def test_a_lesson_opened_first_asks_then_plays_then_explains(new_page, fresh_ser
         page.get_by_role("radio", name=exhibit.title).click()
         expect_on_stage(page, exhibit)
     assert overflow(page, "Height") == 0
+    assert words(page).evaluate("e => e.scrollHeight <= e.clientHeight")
 
     button(page, "Open in Sandbox").click()
     expect(button(page, "Send to Play")).to_be_visible()

@@ -190,6 +190,14 @@ def test_moving_stops_at_a_cycle(board):
     expect(board.button("Keep moving")).to_be_visible()
 
 
+def test_undo_brings_back_the_scene_that_another_replaced(board):
+    board.page.keyboard.press("a")
+    board.start_from("Six points")
+    board.expect_points(6)
+    board.page.keyboard.press("Control+z")
+    board.expect_points(N + 1)
+
+
 def test_ties_twins_and_singletons_agree_with_the_audit_under_every_rule(board):
     rng = np.random.default_rng(0)
     points = [*rng.integers(4, size=(24, 2)), (9, 9), (9, 9), (9, 9), (0, 0), (7, 0)]

@@ -75,6 +75,17 @@ def test_k_means_has_converged_and_still_leaves_named_countries_envious():
     assert f"{number(own)} from their centre on average, against {number(envied)}" in k_means.why
 
 
+def test_k_means_counts_the_runs_that_leave_envy():
+    k_means = lesson("k-means")
+    points = k_means.sketch.points
+    runs = (
+        ipviz.cluster(points, 5, init="k-means", algorithm="local-search", random_state=seed)
+        for seed in range(20)
+    )
+    with_envy = sum(silhouette_samples(points, run.labels_at(0)).min() < 0 for run in runs)
+    assert f"Of 20 runs of k-means, {with_envy} leave" in k_means.why
+
+
 def test_k_means_repair_upsets_someone_else_and_ends_without_envy():
     k_means = lesson("k-means")
     run, start = k_means.replay.run, k_means.sketch

@@ -66,8 +66,12 @@ def learn_page() -> None:
 
 def _lesson_asked_for() -> str:
     asked = st.query_params.get("lesson")
-    name: str = asked if asked in LESSONS else st.session_state.get("ipviz-lesson-name", _NAMES[0])
+    before = st.session_state.get("ipviz-lesson-name")
+    name: str = asked if asked in LESSONS else before or _NAMES[0]
     st.session_state["ipviz-lesson-name"] = name
+    if before and name != before:
+        # A link within a page leaves no entry in the browser's history; this does.
+        st.query_params["lesson"] = name
     place = st.empty()
     if asked is not None and asked != name:
         notice = f"There is no lesson '{asked[:40]}'. The lessons are {', '.join(LESSONS)}."

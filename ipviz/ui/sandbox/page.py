@@ -31,10 +31,11 @@ def sandbox_page() -> None:
             "Can you leave nobody envious?",
             width="stretch",
         )
-        _examples(easel, state)
-        _open(easel)
-        _save(easel)
-        _send(easel.sketch)
+        with st.container(horizontal=True, width="content", gap="xsmall"):
+            _examples(easel, state)
+            _open(easel)
+            _save(easel)
+            _send(easel.sketch)
     place = st.empty()
     if notice := st.session_state.pop(_NOTICE, None):
         failed, text = notice

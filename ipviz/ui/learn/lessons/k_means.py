@@ -13,15 +13,29 @@ from ipviz.wording import count, number, ratio
 
 RECIPE = Recipe("gapminder", features=("GDP per person", "life expectancy"))
 SETTINGS = Settings(k=5, algorithm="local-search", alpha=1.0, start="k-means")
+SEEDS = range(20)
+
+
+def _interest(replay: Replay) -> tuple[bool, bool, float]:
+    """Best is a repair that works and in which a move upsets someone; then the tightest start."""
+    run, start = replay.run, replay.sketch().audit()
+    knock_on = 1 < start.n_envious < len(run.steps) - 1
+    return run.status == "stable" and start.n_envious > 0, knock_on, -start.potential
 
 
 @cache
 def build() -> Lesson:
     dataset = RECIPE.build()
-    start = Replay("", dataset, SETTINGS).sketch()
+    # No single seed is relied on, since another release of k-means may end elsewhere from it.
+    tries = [
+        Replay("The repair", dataset, replace(SETTINGS, seed=seed), recipe=RECIPE) for seed in SEEDS
+    ]
+    with_envy = sum(each.sketch().audit().n_envious > 0 for each in tries)
+    chosen = max(tries, key=_interest)
+    start = chosen.sketch()
     audit, n = start.audit(), dataset.n_points
     worst = int(audit.violation.argmax())
-    repair = Replay("The repair", dataset, SETTINGS, recipe=RECIPE, point=worst)
+    repair = replace(chosen, point=worst)
     run = repair.run
 
     clusters = [start.points[start.codes == code] for code in range(SETTINGS.k)]
@@ -32,9 +46,9 @@ def build() -> Lesson:
     )
     across, up = (f"{name} (scaled)" for name in dataset.feature_names)
     figure = scene_figure(panel_of(start, rings=False, centres=centres), titles=(across, up))
-    envious = " and ".join(f"**{name}**" for name in dataset.names[audit.envious])
+    envious = ", ".join(f"**{name}**" for name in dataset.names[audit.envious])
     ending = "and a check finds no envy left" if run.status == "stable" else "and envy remains"
-    at_paper_alpha = run_search(dataset, replace(SETTINGS, alpha=None))
+    at_paper_alpha = run_search(dataset, replace(repair.settings, alpha=None))
     return Lesson(
         setup=f"Here are {n} countries in 2007, by income and life expectancy.\n\n"
         f"k-means has made {SETTINGS.k} clusters. Every country is in the cluster whose **centre** "
@@ -51,11 +65,13 @@ def build() -> Lesson:
             f"Point at a country to see its name. Data: {SAMPLES['gapminder'].credit}.",
         ),
         exhibits=(repair,),
-        why=f"{envious} are envious. A centre says nothing of spread. {start.names[worst]}'s "
-        f"own cluster is looser than the one it envies: members lie {number(own)} from their "
-        f"centre on average, against {number(envied)}.\n\n"
-        "**Press Play** to repair it: the most envious country moves, again and again. A move can "
-        f"upset someone else, so it takes {count(len(run.steps) - 1, 'move')}, {ending}.",
+        why=f"Envious: {envious}. Of {len(SEEDS)} runs of k-means, {with_envy} leave someone "
+        "envious; this is one.\n\n"
+        f"A centre says nothing of spread. {start.names[worst]}'s own cluster is looser than the "
+        f"one it envies: members lie {number(own)} from their centre on average, against "
+        f"{number(envied)}.\n\n"
+        "**Press Play** to repair it. Each move can upset someone else; here it takes "
+        f"{count(len(run.steps) - 1, 'move')}, {ending}.",
         caveat="The paper's thresholds are far above what ordinary data reaches. Here its "
         f"guarantee starts at α = {number(at_paper_alpha.alpha)}, the worst violation is "
         f"{ratio(audit.max_violation)}, and its search would make "

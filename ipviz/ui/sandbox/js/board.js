@@ -156,7 +156,7 @@ export class Board {
     if (this.#origin !== editor.origin) picture.fit();
     this.#origin = editor.origin;
     this.map.element.hidden = mode === "veiled" || !editor.showMap;
-    if (!this.map.element.hidden) this.map.draw(editor, picture);
+    if (!this.map.element.hidden) this.map.draw(this);
     picture.draw(mode === "veiled");
     this.toolbar.draw();
     if (mode === "veiled") return;

@@ -195,9 +195,10 @@ export function pressKey(event, board) {
   const { target } = event;
   if (event.altKey || !(target instanceof Element)) return;
   // The focus rests on an ancestor when the visitor has clicked nothing, or only blank page.
-  if (!board.element.contains(target) && !target.contains(board.element)) return;
+  const ours = board.element.contains(target) || target.contains(board.element);
   const key = keyOf(event);
-  if (target.matches("input[type=range]") && /Arrow|Home/.test(key)) return;
+  if (!ours && !target.matches("button, a")) return;
+  if (/Arrow|Home/.test(key) && (!ours || target.matches("input[type=range]"))) return;
   const command = commandsOf(board.mode).find(({ keys }) => keys.includes(key));
   if (!command) return;
   event.preventDefault();

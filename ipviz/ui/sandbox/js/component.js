@@ -36,9 +36,11 @@ function draft(sketch) {
 
 /** @param {Data} data */
 function connect({ key, serial, sketch, restore, limits, mode, point }) {
-  const editor = new Editor(JSON.parse((restore && draft()) || sketch), limits);
+  const earlier = mode === "full" ? draft() : null;
+  const editor = new Editor(JSON.parse(earlier ?? sketch), limits);
   editor.choose({ showMap: mode === "full", selected: point });
-  const connection = { editor, serial, board: null };
+  // With no serial, the page's scene opens over the earlier one, which undo can then bring back.
+  const connection = { editor, serial: earlier && !restore ? "" : serial, board: null };
   connections.set(key, connection);
   return connection;
 }

@@ -171,7 +171,9 @@ export class Picture {
     const [x, y] = this.spotOf(point);
     context.font = `600 ${theme.fontSize * 1.1}px ${theme.font}`;
     Object.assign(context, { fillStyle: theme.text, textAlign: "center", textBaseline: "bottom" });
-    context.fillText(shorten(point.name, letters), x, y - this.radius * 2.1 - 5);
+    Object.assign(context, { strokeStyle: theme.background, lineWidth: 3, lineJoin: "round" });
+    for (const write of [context.strokeText, context.fillText])
+      write.call(context, shorten(point.name, letters), x, y - this.radius * 2.1 - 5);
   }
 
   /**

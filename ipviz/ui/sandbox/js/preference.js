@@ -17,17 +17,21 @@ export class PreferenceMap {
 
   /**
    * Draws roughly at once, and finely when the scene has come to rest.
-   * @param {import("./editor.js").Editor} editor
-   * @param {import("./picture.js").Picture} picture
+   * @param {import("./board.js").Board} board
    */
-  draw(editor, picture) {
+  draw(board) {
+    const { editor, picture } = board;
     const { left, right, top, bottom } = picture.viewport.visible;
     const wanted = [editor.sketch, left, right, top, bottom];
     if (wanted.every((part, i) => part === this.#drawn[i])) return;
     this.#drawn = wanted;
     this.stop();
     this.#paint(editor, picture, ROUGH);
-    this.#timer = setTimeout(() => this.#paint(editor, picture, FINE), REST_MS);
+    const refine = () => {
+      if (board.pressed || board.moving) this.#timer = setTimeout(refine, REST_MS);
+      else this.#paint(editor, picture, FINE);
+    };
+    this.#timer = setTimeout(refine, REST_MS);
   }
 
   stop() {
