@@ -19,7 +19,7 @@ FOLDER = Path(__file__).parents[1] / "data" / "lessons"
 
 
 def scene(points: ArrayLike, labels: ArrayLike, names: ArrayLike | None = None) -> pd.DataFrame:
-    table = pd.DataFrame(np.asarray(points), columns=["x", "y"]).assign(cluster=labels)
+    table = pd.DataFrame(np.asarray(points), columns=["x", "y"]).assign(cluster=np.asarray(labels))
     if names is not None:
         table.insert(0, "name", np.asarray(names))
     return table
@@ -52,8 +52,8 @@ def construction(build: Callable[[], constructions.Construction]) -> pd.DataFram
 
 
 def no_way_out() -> pd.DataFrame:
-    points, _, start = constructions.no_way_out()
-    return lettered(points, list(start))
+    table = construction(constructions.no_way_out)
+    return lettered(table[["x", "y"]], table["cluster"].tolist())
 
 
 def town_and_farms() -> pd.DataFrame:

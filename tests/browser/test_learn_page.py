@@ -22,7 +22,7 @@ def expect_on_stage(page, exhibit):
         player = page.get_by_test_id("ipviz-player").filter(has_text=exhibit.dataset.title)
         expect(player.first).to_be_visible()
     elif isinstance(exhibit, Drawing):
-        expect(page.get_by_test_id("ipviz-board")).to_contain_text(exhibit.sketch.title)
+        expect(page.get_by_test_id("ipviz-board").first).to_contain_text(exhibit.sketch.title)
     else:
         expect(page.get_by_test_id("stPlotlyChart").locator(".point").first).to_be_visible()
         caption = getattr(exhibit, "caption", "Median error of these").replace("`", "")
@@ -64,7 +64,8 @@ def test_a_lesson_opened_first_asks_then_plays_then_explains(new_page, fresh_ser
     assert words(page).evaluate("e => e.scrollHeight <= e.clientHeight")
 
     button(page, "Open in Sandbox").click()
-    expect(button(page, "Send to Play")).to_be_visible()
+    expect(button(page, "Spray")).to_be_visible()
+    expect(page.get_by_test_id("ipviz-board")).to_have_count(1)
     expect(page.get_by_test_id("ipviz-board")).to_have_attribute(
         "data-points", str(len(lesson.sketch.names))
     )
@@ -94,11 +95,12 @@ def test_keys_predict_and_go_on_and_the_address_follows(page):
 def test_a_change_to_the_six_points_goes_to_the_sandbox(page):
     answer(page, "envy")
     button(page, "Move to 0").click()
-    expect(page.get_by_test_id("ipviz-verdict")).to_contain_text("Stable")
+    expect(page.get_by_role("heading", name="Stable").first).to_be_visible()
     button(page, "Open in Sandbox").click()
     expect(button(page, "Spray")).to_be_visible()
+    expect(page.get_by_test_id("ipviz-board")).to_have_count(1)
     expect(page.get_by_test_id("ipviz-board")).to_have_attribute("data-points", "6")
-    expect(page.get_by_test_id("ipviz-verdict")).to_contain_text("Stable")
+    expect(page.get_by_role("heading", name="Stable").first).to_be_visible()
 
 
 def test_asking_again_rewinds_the_run(page):
