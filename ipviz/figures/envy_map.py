@@ -12,6 +12,9 @@ from ipviz.studies.subject import Subject
 
 _MOST_POINTS_IN_SVG = 3_000
 _MOST_CLUSTERS_IN_LEGEND = 30
+# More rings than this would hide the points under them.
+_MOST_RINGS_IN_A_CROWD = 300
+_MOST_MOVERS_ENLARGED = 100
 # After this many clusters, colours and shapes repeat, so clusters can share a trace.
 _STYLES = len(palette.COLOURS) * len(palette.SHAPES)
 
@@ -39,9 +42,10 @@ def envy_map(
         traces.append({"type": kind, **spots, "marker": marker, **steady, **more})
 
     faint = np.zeros(len(rows), dtype=bool) if moved is None else ~moved[rows]
+    few_moved = moved is not None and (~faint).sum() <= _MOST_MOVERS_ENLARGED
+    strong = {"opacity": 0.9, "size": max(size, 7) if few_moved else size}
     for style in np.unique(styles).tolist():
         look = {"color": palette.colour(style), "symbol": palette.shape(style), "size": size}
-        strong = {"opacity": 0.9, "size": size if moved is None else max(size, 7)}
         for shown, emphasis in ((faint, {"opacity": 0.22}), (~faint, strong)):
             if (shown := shown & (styles == style)).any():
                 hover = {"text": _tooltips(subject, rows[shown]), "hoverinfo": "text"}
@@ -52,7 +56,7 @@ def envy_map(
                     **hover,
                 )
 
-    envious, envied = subject.audit.envious[rows], subject.envied[rows] % len(palette.COLOURS)
+    envious, envied = ringed(subject, picture), subject.envied[rows] % len(palette.COLOURS)
     for colour in np.unique(envied[envious]).tolist():
         ring = {"symbol": "circle-open", "color": palette.colour(colour), "opacity": 0.9}
         ring |= {"size": 1.6 * size + 3, "line": {"width": 1.6 if size > 5 else 1.1}}
@@ -76,6 +80,25 @@ def envy_map(
         annotations=[] if selected is None else _pointer(subject, picture, selected),
         hovermode="closest",
     )
+
+
+def ringed(subject: Subject, picture: Projection) -> Bools:
+    """Which drawn points wear a ring: the envious ones, or in a crowd a sample of them."""
+    envious = subject.audit.envious[picture.rows]
+    if len(envious) > _MOST_POINTS_IN_SVG:
+        shuffled = np.random.default_rng(0).permutation(np.flatnonzero(envious))
+        envious[shuffled[_MOST_RINGS_IN_A_CROWD:]] = False
+    return envious
+
+
+def map_caption(subject: Subject, picture: Projection) -> str:
+    """What the rings mean, if there are any, and how the points are drawn."""
+    rings = int(ringed(subject, picture).sum())
+    if rings == 0:
+        return picture.caption
+    sampled = rings < subject.audit.envious[picture.rows].sum()
+    some = f"A random {rings} envious points are ringed. " * int(sampled)
+    return f"{some}A ring has the colour that its point envies. {picture.caption}"
 
 
 def _tooltips(subject: Subject, points: Ints) -> list[str]:

@@ -8,7 +8,7 @@ from ipviz import wording
 from ipviz.figures import axes, palette, theme
 from ipviz.figures.axes import Spec
 from ipviz.figures.curves import outline_steps
-from ipviz.studies.repair import Repair
+from ipviz.studies.repair import Path, Repair
 from ipviz.studies.sentences import marked
 from ipviz.studies.subject import Subject
 
@@ -19,6 +19,10 @@ def cost_curve(repairs: Sequence[Repair], chosen: Repair) -> Spec:
     """The strictest repair step by step, and a dot for each result. Infinity is along the top."""
     path, estimated = repairs[0].path, chosen.result.audit.estimated
     ends = np.array([repair.result.audit.max_violation for repair in repairs])
+    if estimated:
+        # Sweeps do not record the worst violation, so the line joins the results instead.
+        moved = np.array([0, *(repair.moved for repair in repairs[::-1])])
+        path = Path(moved, np.append(path.worst[0], ends[::-1]))
     heights = np.concatenate([path.worst, ends, [repair.alpha for repair in repairs]])
     finite = heights[np.isfinite(heights)]
     low, high = max(finite.min(), 0.5), finite.max() * (1 if len(finite) == len(heights) else 1.5)

@@ -66,10 +66,7 @@ def _estimated_verdict(subject: Subject, at_alpha: str) -> tuple[str, str]:
         proof = "A certain bound on every violation proves it. Figures marked ≈ are estimates."
         return f"Stable: no point is envious {at_alpha}", proof
     low, high = envious_range(subject)
-    doubt = (
-        f"Figures marked ≈ are estimates from sampled distances. With two standard errors either "
-        f"way, the count is {low:,} to {high:,}."
-    )
+    doubt = f"Within two standard errors, {low:,} to {high:,}. Figures marked ≈ come from samples."
     if audit.n_envious == 0:
         return f"No envy was found {at_alpha}, but that is not verified", doubt
     return f"An estimated {audit.n_envious:,} of {n:,} points are envious {at_alpha}", doubt

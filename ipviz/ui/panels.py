@@ -49,8 +49,9 @@ def control_row(name: str) -> DeltaGenerator:
 
 def bound(key: str, value: object, change: Callable[[Any], None]) -> dict[str, Any]:
     """Widget arguments that show `value` and hand edits to `change`. Use a key on one page only."""
-    # Assigning an unchanged value would wipe out what the visitor is typing.
-    if key not in st.session_state or st.session_state[key] != value:
+    # A widget in a closed menu misses a value that is sent only once. But sending a number again
+    # would wipe out what the visitor is typing, or pull a slider back.
+    if isinstance(value, bool | str) or st.session_state.get(key) != value:
         st.session_state[key] = value
     return {"key": key, "on_change": lambda: change(st.session_state[key])}
 

@@ -7,6 +7,7 @@ from sklearn.metrics import adjusted_rand_score, silhouette_samples
 
 from ipviz.datasets import Recipe
 from ipviz.paths import DATA_FOLDER
+from ipviz.studies.comparison import refusals
 from tests.browser.studying import download, enter, fits_the_screen, menu, open_tab, pick, upload
 
 WINE = Recipe("wine").build()
@@ -73,12 +74,12 @@ def test_curves_across_k_for_the_chosen_methods(page):
     page.goto("/compare?data=blobs&n=40")
     open_tab(page, "Across k")
     enter(page, "k from 2 to", 4)
-    lines = page.locator(".st-key-compare-silhouette .scatterlayer .trace")
-    expect(lines.first.locator(".point")).to_have_count(3)
-    before = lines.count()
+    curves = page.locator(".st-key-compare-silhouette .scatterlayer")
+    methods = sum(reason is None for reason in refusals(Recipe(n=40).build(), "mean").values())
+    expect(curves.locator(".point")).to_have_count(3 * methods)
     page.get_by_role("button", name="Methods").click()
     page.get_by_test_id("stPopoverBody").get_by_text("Ward").click()
-    expect(lines).to_have_count(before - 1)
+    expect(curves.locator(".point")).to_have_count(3 * (methods - 1))
     page.keyboard.press("Escape")
     saved = download(page, "Download")
     assert set(saved["k"]) == {2, 3, 4}

@@ -10,7 +10,7 @@ from ipviz.datasets import Recipe
 from ipviz.figures import palette, theme
 from ipviz.figures.comparison import MEASURES, across_k
 from ipviz.figures.envy_charts import distance_bars, envy_matrix, share_bars, worst_bars
-from ipviz.figures.envy_map import envy_map
+from ipviz.figures.envy_map import envy_map, map_caption, ringed
 from ipviz.figures.projections import project
 from ipviz.figures.repair import cost_curve, size_bars
 from ipviz.figures.spread import silhouette_plot, violation_histogram
@@ -79,6 +79,15 @@ def test_rings_are_on_the_envious_points_in_the_colour_that_they_envy(subject):
     }
     envious = np.flatnonzero(true_violations(subject) > subject.audit.alpha)
     assert rings == {point: palette.colour(subject.envied[point]) for point in envious}
+
+
+def test_a_crowd_has_rings_on_a_stated_sample():
+    crowd = Recipe("uniform", n=3500).build()
+    subject, picture = from_labels(crowd, np.arange(3500) % 2, "mean", 1.0), project(crowd)
+    rings = ringed(subject, picture)
+    assert subject.audit.envious[rings].all()
+    assert rings.sum() < subject.audit.envious.sum()
+    assert f"A random {rings.sum()} envious points" in map_caption(subject, picture)
 
 
 def test_a_bar_ends_before_the_line_exactly_when_the_point_is_envious(subject):

@@ -97,7 +97,7 @@ def _card(score: Score, subject: Subject, picture: Projection, cards: int) -> No
             envy_map(subject, picture, small=True),
             key=f"compare-picture-{method}",
             alt=f"The clusters that {method} found",
-            height=175 if cards > 5 else 300,
+            height=162 if cards > 5 else 300,
         )
         icon = ":material/search:"
         if st.button("Inspect", key=f"compare-inspect-{method}", type="tertiary", icon=icon):

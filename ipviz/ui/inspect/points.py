@@ -7,7 +7,7 @@ import streamlit as st
 from ipviz import wording
 from ipviz.arrays import Ints
 from ipviz.figures.envy_charts import distance_bars
-from ipviz.figures.envy_map import envy_map
+from ipviz.figures.envy_map import envy_map, map_caption
 from ipviz.figures.projections import View
 from ipviz.studies.sentences import about_point, marked
 from ipviz.studies.subject import Subject
@@ -44,7 +44,6 @@ def _map(case: Case, view: View, point: int) -> None:
 
     subject = case.subject
     picture = projection_of(subject.dataset, view, name="inspect-projection")
-    rings = "A ring has the colour that its point envies. " * (subject.audit.n_envious > 0)
     panels.chart(
         envy_map(subject, picture, selected=point),
         key=_MAP,
@@ -54,7 +53,7 @@ def _map(case: Case, view: View, point: int) -> None:
         on_select=pick,
         selection_mode="points",
     )
-    st.caption(as_typed(rings + picture.caption))
+    st.caption(as_typed(map_caption(subject, picture)))
 
 
 def _table(case: Case, ranked: Ints, point: int) -> None:

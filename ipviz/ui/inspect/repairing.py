@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from ipviz import wording
-from ipviz.figures.envy_map import envy_map
+from ipviz.figures.envy_map import envy_map, map_caption
 from ipviz.figures.repair import cost_curve, size_bars
 from ipviz.studies.repair import Repair, repairs
 from ipviz.studies.sentences import marked, percent, rounded_up
@@ -69,7 +69,8 @@ def repair_view(case: Case, state: AppState, desk: Inspection) -> None:
         figure = envy_map(chosen.result, picture, moved=chosen.result.codes != subject.codes)
         alt = "The repaired clustering, with the points that moved in full colour"
         panels.chart(figure, key="inspect-repaired", alt=alt, height=_HEIGHT - 40, zoom=True)
-        st.caption(as_typed(f"After the repair; points that stayed are faint. {picture.caption}"))
+        caption = map_caption(chosen.result, picture)
+        st.caption(as_typed(f"After the repair; points that stayed are faint. {caption}"))
 
 
 def _option(repair: Repair) -> str:
@@ -83,8 +84,8 @@ def _outcome(before: Subject, repair: Repair) -> str:
     outcome = repair.message
     if after.estimated:
         outcome += (
-            f" An estimated {wording.count(after.n_envious, 'point')} envious; the worst violation "
-            f"is certainly at most {rounded_up(after.max_violation_bound)}."
+            f" Envy is left in an estimated {wording.count(after.n_envious, 'point')}, and the "
+            f"worst violation is certainly at most {rounded_up(after.max_violation_bound)}."
         )
     if before.aggregate == "mean" and before.audit.potential > 0:
         change = after.potential / before.audit.potential - 1
