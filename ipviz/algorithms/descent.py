@@ -138,10 +138,7 @@ def _compiled_moves(table: MeanTable, alpha: float, limit: int) -> tuple[Moves, 
 
     space = table.space
     routes, figures = np.empty((limit, 3), dtype=np.int64), np.empty((limit, 4))
-    state = table.labels, table.sums, table.sizes, table.pair_sums, table.peaks
-    count, settled = move_most_envious(
-        *space.row_source(), space.weights, *state, threshold(alpha), routes, figures
-    )
+    count, settled = move_most_envious(*table.kernel_arguments(), threshold(alpha), routes, figures)
     if count:
         space.evaluations += count * space.n
         table.drifted = True

@@ -230,7 +230,7 @@ FAST = Algorithm(
     summary="Merge and split on sampled averages, for millions of points.",
     guarantee="At α ≥ 16 log n it very probably ends with no envy, in about nk time.",
     pseudocode={
-        "start": "start from greedy k-center",
+        "start": "start from greedy k-center, or the chosen clustering",
         "epoch": "repeat epochs while they lower the potential by 1/8:",
         "refresh": "  sample new averages for any stale cluster C;",
         "merge": "    if C is within t* of a cluster, merge them",

@@ -93,7 +93,7 @@ MEDIAN_MERGE_SPLIT = Algorithm(
     summary="Local search that merges and splits clusters where a move would gain too little.",
     guarantee=f"At α ≥ {ALPHA:g} it ends with no envy, in polynomial time.",
     pseudocode={
-        "start": "start from greedy k-center",
+        "start": "start from greedy k-center, or the chosen clustering",
         "while": "while some point p envies a cluster C′ by more than α:",
         "if": "  if merging may cost over half of what a split gains:",
         "move": "    move p from its cluster C to C′",

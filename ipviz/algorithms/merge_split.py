@@ -149,7 +149,7 @@ MERGE_SPLIT = Algorithm(
     summary="Local search that merges and splits clusters where a move would gain too little.",
     guarantee="At α ≥ 4 log n it ends with no envy, in about n²k time.",
     pseudocode={
-        "start": "start from greedy k-center",
+        "start": "start from greedy k-center, or the chosen clustering",
         "while": "while some point p envies a cluster C′ by more than α:",
         "if": "  if p's distance to its own cluster C is large enough:",
         "move": "    move p to C′",

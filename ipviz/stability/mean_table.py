@@ -58,6 +58,11 @@ class MeanTable(EnvyTable):
             self._total_up()
             self.peaks[spoiled] = self.pair_sums[spoiled]
 
+    def kernel_arguments(self) -> tuple[object, ...]:
+        """The leading arguments of the kernels that make moves in place."""
+        state = self.labels, self.sums, self.sizes, self.pair_sums, self.peaks
+        return *self.space.row_source(), self.space.weights, *state
+
     def potentials(self) -> Floats:
         return cluster_potentials(self.pair_sums, self.sizes)
 

@@ -1,6 +1,7 @@
 """Envy after every step of a run, found by replaying it. Algorithms need not record any."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +10,12 @@ from ipviz.arrays import Floats, Ints, total_by
 from ipviz.progress import Progress, silent
 from ipviz.stability.aggregates import TABLES
 from ipviz.stability.audit import needs_sampling
-from ipviz.stability.envy import Envy, envy_from
-from ipviz.stability.mean_table import mean_distances
+from ipviz.stability.envy import Envy, envy_from, threshold
+from ipviz.stability.mean_table import MeanTable, mean_distances
 from ipviz.trace import Run, Step
 
 CONTENT = -1
+_CELLS_AT_ONCE = 1 << 18
 
 
 class Timeline(NamedTuple):
@@ -32,44 +34,47 @@ class Timeline(NamedTuple):
     envied: Ints
 
 
+class _Stretch(NamedTuple):
+    """For each of some steps in a row: whom each point envies, and the worst violation."""
+
+    wishes: Ints
+    worst: Floats
+
+    @classmethod
+    def of(cls, envy: Envy, alpha: float) -> "_Stretch":
+        wishes = np.where(envy.envious(alpha), envy.envied, CONTENT)
+        return cls(wishes[None], envy.violation.max(keepdims=True))
+
+
 def envy_timeline(
     run: Run, shown_rows: Ints | None = None, progress: Progress = silent
 ) -> Timeline:
     """Replay `run`. For very large data, `shown_rows` should be a uniform sample."""
     locations = run._locations
     rows = np.arange(len(locations.of_row)) if shown_rows is None else np.asarray(shown_rows)
-    shown = locations.of_row[rows]
-    weightless = locations.weightless[rows]
-    estimated = needs_sampling(locations, run.aggregate)
-    if estimated:
-        states = _replay_for(run, shown, progress)
-        rows_each = ~weightless * (len(locations.of_row) / len(rows))
-        shown = np.arange(len(rows))
+    counted = np.where(locations.weightless, 0.0, 1.0)
+    shown, hidden = locations.of_row[rows], np.flatnonzero(locations.weightless[rows])
+    if estimated := needs_sampling(locations, run.aggregate):
+        stretches = _replay_for(run, shown, progress)
+        shown, rows_each = np.arange(len(rows)), counted[rows] * (len(counted) / len(rows))
     else:
-        states = _replay(run, progress)
-        rows_each = total_by(locations.of_row, np.where(locations.weightless, 0.0, 1.0), locations.space.n)
+        stretches = _replay(run, progress)
+        rows_each = total_by(locations.of_row, counted, locations.space.n)
 
-    worst, counts, points, envied = [], [], [], []
-    before = np.full(len(rows), CONTENT)
-    for index, envy in enumerate(states):
-        if index % 16 == 0:
-            progress("Finding the envious points at each step", index / len(run.steps))
-        envious = envy.envious(run.alpha)
-        worst.append(envy.violation.max())
-        counts.append(round(rows_each[envious].sum()))
-        now = np.where(envious[shown] & ~weightless, envy.envied[shown], CONTENT)
-        points.append(np.flatnonzero(now != before))
-        envied.append(now[points[-1]])
-        before = now
-    starts = np.cumsum([0, *map(len, points)])
-    return Timeline(
-        np.array(worst),
-        np.array(counts),
-        estimated,
-        starts,
-        np.concatenate(points),
-        np.concatenate(envied),
-    )
+    columns, done = [], 0
+    before = np.full((1, len(rows)), CONTENT)
+    for wishes, worst in stretches:
+        progress("Finding the envious points at each step", done / len(run.steps))
+        counts = np.einsum("ij,j->i", wishes != CONTENT, rows_each).round().astype(np.int64)
+        rings = wishes.take(shown, axis=1)
+        rings[:, hidden] = CONTENT
+        changed = np.flatnonzero(np.vstack([rings[:1] != before, rings[1:] != rings[:-1]]))
+        steps, points = np.divmod(changed, len(rows))
+        columns.append((worst, counts, done + steps, points, rings.take(changed)))
+        before, done = rings[-1:], done + len(worst)
+    worst, counts, steps, points, envied = map(np.concatenate, zip(*columns, strict=True))
+    starts = np.searchsorted(steps, np.arange(done + 1))
+    return Timeline(worst, counts, estimated, starts, points, envied)
 
 
 def _changes(run: Run, step: Step) -> tuple[Ints, Ints]:
@@ -79,18 +84,41 @@ def _changes(run: Run, step: Step) -> tuple[Ints, Ints]:
     return points[firsts], step.targets[firsts]
 
 
-def _replay(run: Run, progress: Progress) -> Iterator[Envy]:
+def _replay(run: Run, progress: Progress) -> Iterator[_Stretch]:
     start = run._codes_at(0)[run._locations.first_row]
     table = TABLES[run.aggregate](run._locations.space, start, len(run.cluster_names), progress)
-    yield (envy := table.envy())
-    for step in run.steps[1:]:
-        if len(step.points):
-            table.relabel(*_changes(run, step))
-            envy = table.envy()
-        yield envy
+    yield (stretch := _Stretch.of(table.envy(), run.alpha))
+    index = 1
+    while index < len(run.steps):
+        if isinstance(table, MeanTable) and (moves := _replay_moves(run, table, index)):
+            stretch = moves
+        elif len(run.steps[index].points):
+            table.relabel(*_changes(run, run.steps[index]))
+            stretch = _Stretch.of(table.envy(), run.alpha)
+        else:
+            stretch = _Stretch(stretch.wishes[-1:], stretch.worst[-1:])
+        yield stretch
+        index += len(stretch.worst)
 
 
-def _replay_for(run: Run, watched: Ints, progress: Progress) -> Iterator[Envy]:
+def _replay_moves(run: Run, table: MeanTable, index: int) -> _Stretch | None:
+    """Some of the single moves from step `index` on, if a kernel can take them."""
+    space = table.space
+    ahead = run.steps[index : index + 1 + _CELLS_AT_ONCE // space.n] if space.compiled else ()
+    steps = list(takewhile(lambda step: step.kind == "move", ahead))
+    if not steps or not table.sizes.all():
+        return None
+    # Imported here because it loads Numba.
+    from ipviz.stability.timeline_kernel import replay_moves
+
+    moves = np.array([(step.points[0], step.targets[0]) for step in steps])
+    moves[:, 0] = run._locations.of_row[moves[:, 0]]
+    wishes, worst = np.empty((len(moves), space.n), dtype=np.int64), np.empty(len(moves))
+    count = replay_moves(*table.kernel_arguments(), threshold(run.alpha), moves, wishes, worst)
+    return _Stretch(wishes[:count], worst[:count]) if count else None
+
+
+def _replay_for(run: Run, watched: Ints, progress: Progress) -> Iterator[_Stretch]:
     """The envy of a few points, measured against all the others."""
     space, k = run._locations.space, len(run.cluster_names)
     labels = run._codes_at(0)[run._locations.first_row]
@@ -98,18 +126,13 @@ def _replay_for(run: Run, watched: Ints, progress: Progress) -> Iterator[Envy]:
     for cluster in range(k):
         progress("Measuring the points that are shown", cluster / k)
         sums[cluster] = space.sums_to(np.flatnonzero(labels == cluster), watched)
-    sizes = total_by(labels, space.weights, k)
     for step in run.steps:
         points, targets = _changes(run, step)
         routes = labels[points] * k + targets
         for route in np.unique(routes[labels[points] != targets]):
-            moved = points[routes == route]
-            for totals, shifted in (
-                (sums, space.sums_to(moved, watched)),
-                (sizes, space.weights[moved].sum()),
-            ):
-                totals[route // k] -= shifted
-                totals[route % k] += shifted
+            shifted = space.sums_to(points[routes == route], watched)
+            sums[route // k] -= shifted
+            sums[route % k] += shifted
         labels[points] = targets
-        sizes[sizes < 0.5] = 0
-        yield envy_from(mean_distances(sums, sizes, labels[watched]), labels[watched])
+        means = mean_distances(sums, total_by(labels, space.weights, k), labels[watched])
+        yield _Stretch.of(envy_from(means, labels[watched]), run.alpha)

@@ -145,7 +145,7 @@ def test_a_run_can_be_pickled():
 
 
 @given(cases())
-def test_the_timeline_is_the_audit_of_each_step(case):
+def test_the_timeline_is_the_audit_of_each_step(backend, case):
     run = ipviz.cluster(case.X, case.k, init="random", **case.options)
     timeline, rings = envy_timeline(run), np.full(len(case.X), CONTENT)
     for index in range(len(run.steps)):
