@@ -8,7 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -53,20 +53,29 @@ def chromium() -> Iterator[Browser]:
             browser.close()
 
 
-@contextmanager
 def serve(
     script: str | Path = "app.py", environment: Mapping[str, str] | None = None
-) -> Iterator[Server]:
+) -> AbstractContextManager[Server]:
     """Run a Streamlit script, with the project's configuration, until the block ends."""
+    command = [sys.executable, "-m", "streamlit", "run", str(script)]
+    command += ["--server.headless=true", "--server.address=127.0.0.1", "--server.port"]
+    return listening(command, ROOT, environment)
+
+
+@contextmanager
+def listening(
+    command: list[str], cwd: Path, environment: Mapping[str, str] | None = None
+) -> Iterator[Server]:
+    """Run `command`, with a free port as its last argument, until the block ends."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "streamlit", "run", str(script), f"--server.port={port}"]
-    command += ["--server.headless=true", "--server.address=127.0.0.1"]
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("wb") as output:
         server = Server(f"http://127.0.0.1:{port}", Path(output.name))
         variables = {**os.environ, **(environment or {})}
-        process = subprocess.Popen(command, cwd=ROOT, env=variables, stdout=output, stderr=output)
+        process = subprocess.Popen(
+            [*command, str(port)], cwd=cwd, env=variables, stdout=output, stderr=output
+        )
         try:
             _wait_until_listening(port, process, server.log)
             yield server
