@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,11 @@ class Wish(NamedTuple):
     other: float
     violation: float
 
+    @property
+    def details(self) -> dict[str, Any]:
+        """As `Recorder.add` takes them."""
+        return {key: getattr(self, key) for key in ("point", "own", "other", "violation")}
+
 
 # Takes one step, or a merge and a split, for a wish. Returns whether it was just that move.
 Grant = Callable[[Problem, EnvyTable, Wish], bool]
@@ -49,25 +54,18 @@ def most_envious(table: EnvyTable, alpha: float) -> Wish | None:
     return Wish(point, int(table.labels[point]), int(envy.envied[point]), *figures)
 
 
-def move(
-    problem: Problem, table: EnvyTable, wish: Wish, sentence: str = MOVE_SENTENCE, **details: object
-) -> bool:
+def move(problem: Problem, table: EnvyTable, wish: Wish) -> bool:
     """Grant a wish by moving the point."""
     points = np.array([wish.point])
     table.move(points, wish.target)
     problem.trace.add(
         "move",
         table.potential(),
-        sentence,
-        line="move",
+        MOVE_SENTENCE,
         points=points,
         targets=wish.target,
         clusters=(wish.source, wish.target),
-        point=wish.point,
-        own=wish.own,
-        other=wish.other,
-        violation=wish.violation,
-        **details,
+        **wish.details,
     )
     return True
 

@@ -142,10 +142,7 @@ class _Epoch:
             points=np.array([wish.point]),
             targets=wish.target,
             clusters=(wish.source, wish.target),
-            point=wish.point,
-            own=wish.own,
-            other=wish.other,
-            violation=wish.violation,
+            **wish.details,
         )
 
     def _refresh(self, cluster: int) -> None:

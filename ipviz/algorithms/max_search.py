@@ -50,12 +50,9 @@ def _move(problem: Problem, table: EnvyTable, wish: Wish) -> bool:
         points=points,
         targets=wish.target,
         clusters=(wish.source, wish.target),
-        point=wish.point,
         partner=partner,
-        own=wish.own,
-        other=wish.other,
-        violation=wish.violation,
         longest=longest,
+        **wish.details,
     )
     return True
 

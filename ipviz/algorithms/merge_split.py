@@ -47,8 +47,7 @@ def merge_split_search(framework: Framework) -> Callable[[Problem], Outcome]:
         if reason is None:
             return move(problem, table, wish)
         if problem.trace.room >= 2:
-            figures = {key: getattr(wish, key) for key in ("point", "own", "other", "violation")}
-            reason = reason._replace(details=figures | reason.details)
+            reason = reason._replace(details=wish.details | reason.details)
             merge(problem, table, wish.target, wish.source, reason)
             split(problem, table, wish.source, *framework.split(problem, table))
         return False
