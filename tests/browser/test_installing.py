@@ -65,7 +65,7 @@ def test_the_whole_app_is_served(installed, tmp_path, new_page):
         assert b"ipviz-player" in playing.download(page, "Download replay").read_bytes()
         for name, text in SIGNS_OF_LIFE.items():
             page.goto(f"/{name}")
-            expect(page.get_by_text(text).first).to_be_visible()
+            expect(page.get_by_text(text).filter(visible=True).first).to_be_visible()
         for name, entry in LESSONS.items():
             page.goto(f"/learn?lesson={name}")
             expect(page.get_by_text(entry.build().question)).to_be_visible()
