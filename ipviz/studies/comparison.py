@@ -16,6 +16,7 @@ from ipviz.distances.metrics import NORMS
 from ipviz.progress import Progress, silent
 from ipviz.studies import baselines
 from ipviz.studies.baselines import BASELINES
+from ipviz.studies.premises import breaks_triangle_inequality
 from ipviz.studies.subject import Subject, from_labels
 from ipviz.studies.summaries import mean_silhouette
 from ipviz.studies.timing import timed
@@ -207,7 +208,7 @@ class Bench:
             verified_stable=subject.verified_stable,
             seconds=fit.seconds,
             run_alpha=fit.alpha,
-            proven=fit.proven,
+            proven=fit.proven and not breaks_triangle_inequality(self.dataset),
             status=fit.status,
         )
 

@@ -11,7 +11,8 @@ from ipviz.algorithms.registry import ALGORITHMS
 from ipviz.datasets import Recipe
 from ipviz.figures.projections import project
 from ipviz.stability.timeline import envy_timeline
-from ipviz.tables import Dataset
+from ipviz.studies.comparison import Bench, Terms
+from ipviz.tables import Dataset, prepare, read_table
 from ipviz.ui.player.exports import clustering_csv, file_stem, steps_csv
 from ipviz.ui.player.scene import build_scene
 from ipviz.ui.scenes import OPENING_RECIPE, OPENING_SETTINGS
@@ -28,6 +29,16 @@ def read(content):
 def scene_of(dataset, run):
     picture = project(dataset)
     return json.loads(build_scene(dataset, run, picture, envy_timeline(run, picture.rows)).json)
+
+
+@pytest.mark.parametrize(("far", "covered"), [(2, True), (9, False)])
+def test_no_theorem_is_claimed_for_distances_that_break_the_triangle_inequality(far, covered):
+    text = f",a,b,c\na,0,1,{far}\nb,1,0,1\nc,{far},1,0\n"
+    dataset = prepare(read_table(text, "roads.csv"))
+    run = run_search(dataset, Settings(k=2, algorithm="merge-split"))
+    assert scene_of(dataset, run)["outcome"]["proof"].startswith("A theorem") == covered
+    (score,) = Bench(dataset).compare(["merge-split"], Terms(k=2, own_alpha=True)).scores
+    assert score.proven == covered
 
 
 def test_the_csv_of_a_merge_is_audited_as_it_stands():

@@ -18,6 +18,7 @@ from ipviz.figures.projections import Projection
 from ipviz.figures.tree import tree_figure
 from ipviz.progress import Progress, silent
 from ipviz.stability.timeline import Timeline
+from ipviz.studies.premises import breaks_triangle_inequality
 from ipviz.tables import Dataset
 from ipviz.trace import Run
 
@@ -96,7 +97,7 @@ def build_scene(
                 "stable": run.status == "stable",
                 "verdict": verdict.format(alpha=wording.ratio(run.alpha)),
                 "message": run.message,
-                "proof": f"{'A' if run.proven else 'No'} theorem covers this run.",
+                "proof": _proof(dataset, run),
                 "early": spoilers,
             },
         }
@@ -113,6 +114,12 @@ def encode(value: object) -> str:
         return {"array": kind, "base64": base64.b64encode(array.astype(layout).tobytes()).decode()}
 
     return json.dumps(value, default=pack, allow_nan=False, separators=(",", ":"))
+
+
+def _proof(dataset: Dataset, run: Run) -> str:
+    if run.proven and breaks_triangle_inequality(dataset):
+        return "No theorem covers this run: the distances break the triangle inequality."
+    return f"{'A' if run.proven else 'No'} theorem covers this run."
 
 
 def _space(dataset: Dataset) -> dict[str, Any] | None:
@@ -185,7 +192,7 @@ def _charts(run: Run, timeline: Timeline) -> list[dict[str, Any]]:
         {
             "name": "violation",
             "title": "Worst violation",
-            "note": "in the sample; " * sampled + f"dashed: α = {wording.ratio(run.alpha)}",
+            "note": "sample; " * sampled + f"dashed: α = {wording.ratio(run.alpha)}",
             "figure": curves.violation_figure(worst, run.alpha, estimated=sampled),
             "values": worst,
             "estimated": in_sample,
