@@ -108,6 +108,8 @@ def _figure(traces: list[Figure], n_steps: int, yaxis: Figure) -> Figure:
     last = max(1, n_steps - 1)
     xaxis = {"range": [-0.02 * last, 1.02 * last], "showgrid": False, "showline": True, "nticks": 6}
     xaxis |= {"tickprefix": "step ", "showtickprefix": "first", "tickangle": 0}
+    # Plotly would write the first tick of a long run as "0k".
+    xaxis["tickformat"] = "~s"
     layout = {
         "margin": {"l": 2.7, "r": 0.7, "t": 0.4, "b": 1.3},
         "showlegend": False,

@@ -91,14 +91,16 @@ def ringed(subject: Subject, picture: Projection) -> Bools:
     return envious
 
 
-def map_caption(subject: Subject, picture: Projection) -> str:
+def map_caption(subject: Subject, picture: Projection, selected: int | None = None) -> str:
     """What the rings mean, if there are any, and how the points are drawn."""
+    hidden = selected is not None and selected not in picture.rows
+    caption = "The chosen point is not in the picture. " * hidden + picture.caption
     rings = int(ringed(subject, picture).sum())
     if rings == 0:
-        return picture.caption
+        return caption
     sampled = rings < subject.audit.envious[picture.rows].sum()
     some = f"A random {rings} envious points are ringed. " * int(sampled)
-    return f"{some}A ring has the colour that its point envies. {picture.caption}"
+    return f"{some}A ring has the colour that its point envies. {caption}"
 
 
 def _tooltips(subject: Subject, points: Ints) -> list[str]:

@@ -20,8 +20,10 @@ MEASURES = {
 
 def percent(share: float) -> str:
     """Never 0% for some, nor 100% for not all."""
+    if 0 < share < 1e-6:
+        return "<0.0001%"
     if 0 < share < 0.001:
-        return "<0.1%"
+        return f"{100 * share:.2g}%"
     if 0.999 < share < 1:
         return ">99.9%"
     return f"{share:.1%}".replace(".0%", "%")

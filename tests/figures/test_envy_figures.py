@@ -1,6 +1,7 @@
 """The charts of Inspect and Compare are valid Plotly, and say what the audit says."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
@@ -88,6 +89,13 @@ def test_a_crowd_has_rings_on_a_stated_sample():
     assert subject.audit.envious[rings].all()
     assert rings.sum() < subject.audit.envious.sum()
     assert f"A random {rings.sum()} envious points" in map_caption(subject, picture)
+
+
+def test_the_caption_says_when_the_chosen_point_is_not_drawn():
+    subject, whole = from_labels(BLOBS, BLOBS.labels, "mean", 1.0), project(BLOBS)
+    picture = replace(whole, rows=whole.rows[1:], xy=whole.xy[1:])
+    assert "not in the picture" in map_caption(subject, picture, 0)
+    assert "not in the picture" not in map_caption(subject, picture, 1)
 
 
 def test_a_bar_ends_before_the_line_exactly_when_the_point_is_envious(subject):

@@ -113,8 +113,9 @@ def test_estimates_are_called_estimates_and_never_stable(monkeypatch):
 
 
 def test_small_shares_and_bounds_are_rounded_the_safe_way():
-    shares = [0, 1e-6, 0.125, 0.5, 1 - 1e-6, 1]
-    assert [*map(sentences.percent, shares)] == ["0%", "<0.1%", "12.5%", "50%", ">99.9%", "100%"]
+    shares = [0, 1e-9, 1e-6, 0.000284, 0.125, 0.5, 1 - 1e-6, 1]
+    written = ["0%", "<0.0001%", "0.0001%", "0.028%", "12.5%", "50%", ">99.9%", "100%"]
+    assert [*map(sentences.percent, shares)] == written
     assert sentences.rounded_up(1.0001) == "1.001"
 
 

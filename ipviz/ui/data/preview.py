@@ -36,6 +36,8 @@ def scatter(dataset: Dataset, projection: Projection) -> go.Figure:
         codes, names = np.zeros_like(codes), names[:1]
     crowded = len(rows) > _MOST_POINTS_IN_SVG
     named = dataset.name_column is not None and len(rows) <= _MOST_POINTS_NAMED
+    # The names of points in one place would be written over each other.
+    named = named and len(np.unique(projection.xy, axis=0)) == len(rows)
     traces = [
         (go.Scattergl if crowded else go.Scatter)(
             x=projection.xy[codes == code, 0],
