@@ -1,24 +1,19 @@
 """The row of settings above the player. The state is the truth; widgets only show and edit it."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from ipviz import wording
-from ipviz.datasets import GENERATORS, SAMPLES, Recipe
 from ipviz.figures.projections import View, fit_view, method_title, methods_for
 from ipviz.ui import settings as choices
-from ipviz.ui.scenes import OPENING_RECIPE, SCENES, build_scene
 from ipviz.ui.state import AppState
 from ipviz.ui.text import as_typed
-
-_OWN = "own"
+from ipviz.ui.widgets import bound, data_menu
 
 
 def controls(state: AppState) -> None:
-    _data(state)
+    data_menu(state, "play-data")
     _clusters(state)
     _algorithm(state)
     _threshold(state)
@@ -26,44 +21,9 @@ def controls(state: AppState) -> None:
     _picture(state)
 
 
-def _bound(name: str, value: object, change: Callable[[Any], None]) -> dict[str, Any]:
-    """Widget arguments that show `value` and hand edits to `change`."""
-    key = f"play-{name}"
-    # Assigning an unchanged value would wipe out what the visitor is typing.
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": lambda: change(st.session_state[key])}
-
-
 def _setting(state: AppState, name: str, shown: object = None) -> dict[str, Any]:
     value = getattr(state.settings, name) if shown is None else shown
-    return _bound(name, value, lambda chosen: state.change_settings(**{name: chosen}))
-
-
-def _data(state: AppState) -> None:
-    titles = {_OWN: state.own_dataset.title} if state.own_dataset else {}
-    titles |= {name: generator.title for name, generator in GENERATORS.items()}
-    titles |= {name: sample.title for name, sample in SAMPLES.items()}
-    titles |= SCENES
-
-    def choose(name: str) -> None:
-        if name in SCENES:
-            state.open(*build_scene(name), construction=name)
-        elif name == _OWN and state.own_dataset:
-            state.replace_dataset(state.own_dataset)
-        else:
-            recipe = OPENING_RECIPE if name == OPENING_RECIPE.name else Recipe(name)
-            recipe = replace(recipe, centres=2) if name in ("moons", "rings") else recipe
-            state.replace_dataset(recipe.build(), recipe)
-
-    current = state.recipe.name if state.recipe else state.construction or _OWN
-    st.selectbox(
-        "Data",
-        list(titles),
-        format_func=titles.__getitem__,
-        help="Upload a file, or adjust a generator, on the Data page.",
-        **_bound("data", current, choose),
-    )
+    return bound(f"play-{name}", value, lambda chosen: state.change_settings(**{name: chosen}))
 
 
 def _clusters(state: AppState) -> None:
@@ -120,7 +80,8 @@ def _threshold(state: AppState) -> None:
 def _start(state: AppState) -> None:
     entry = state.settings.entry
     starts = choices.starts_for(state.dataset, entry)
-    titles = {start: choices.STARTS[start] for start in starts} or {"none": "Not used"}
+    titles = {} if entry.default_init else {"none": "Not used"}
+    titles |= {start: choices.STARTS[start] for start in starts}
     st.selectbox(
         "Start",
         list(titles),
@@ -145,13 +106,15 @@ def _picture(state: AppState) -> None:
         methods_for(dataset),
         format_func=lambda method: method_title(method, dataset),
         help="How the points are drawn. It never changes the clustering.",
-        **_bound("view", view.method, look),
+        **bound("play-view", view.method, look),
     )
     if view.columns:
         across, up = view.columns
         with st.popover("Axes"):
             columns = dataset.numeric_columns
             st.selectbox(
-                "Across", columns, **_bound("x", across, lambda x: look("columns", (x, up)))
+                "Across", columns, **bound("play-x", across, lambda x: look("columns", (x, up)))
             )
-            st.selectbox("Up", columns, **_bound("y", up, lambda y: look("columns", (across, y))))
+            st.selectbox(
+                "Up", columns, **bound("play-y", up, lambda y: look("columns", (across, y)))
+            )

@@ -59,17 +59,19 @@ def to_query(state: AppState) -> dict[str, str]:
 
 def from_query(query: Mapping[str, str]) -> AppState:
     """The state that a link describes. Each bad parameter falls back, and leaves a notice."""
-    link = _Link(query)
+    link = Link(query)
     state = _read_data(link)
     _read_settings(link, state)
     _read_view(link, state)
     step = link.number("step", int, 0, math.inf)
     state.opening = Position(step or 0, link.number("point", int, 0, state.dataset.n_points - 1))
-    state.notices = link.notices
+    state.notices, state.arrival = link.notices, dict(query)
     return state
 
 
-class _Link:
+class Link:
+    """Reads parameters. One that is bad gives None, and leaves a notice."""
+
     def __init__(self, query: Mapping[str, str]) -> None:
         self.query = query
         self.notices: list[str] = []
@@ -98,7 +100,7 @@ class _Link:
         return None
 
 
-def _read_data(link: _Link) -> AppState:
+def _read_data(link: Link) -> AppState:
     if link.query.get("scene") == _OWN_DATA:
         link.notices.append(
             "This link was made from someone's own data, which a link cannot carry. "
@@ -118,7 +120,7 @@ def _read_data(link: _Link) -> AppState:
     return AppState(dataset, Settings(start="random" if recipe.n <= 5_000 else None), recipe)
 
 
-def _usable_recipe(link: _Link, given: dict[str, str]) -> Recipe:
+def _usable_recipe(link: Link, given: dict[str, str]) -> Recipe:
     usable: dict[str, str] = {}
     for key, value in given.items():
         try:
@@ -129,7 +131,7 @@ def _usable_recipe(link: _Link, given: dict[str, str]) -> Recipe:
     return Recipe.from_query(usable) if usable else OPENING_RECIPE
 
 
-def _read_settings(link: _Link, state: AppState) -> None:
+def _read_settings(link: Link, state: AppState) -> None:
     default_alpha = link.query.get("alpha") == "default"
     read = {
         "k": link.number("k", int, 1, most_clusters(state.dataset)),
@@ -150,7 +152,7 @@ def _read_settings(link: _Link, state: AppState) -> None:
             link.ignore(_SETTING_KEYS[name], "it does not suit this data or the other settings")
 
 
-def _read_view(link: _Link, state: AppState) -> None:
+def _read_view(link: Link, state: AppState) -> None:
     method = link.choice("view", methods_for(state.dataset))
     across, up = (link.choice(key, state.dataset.numeric_columns) for key in "xy")
     state.view = fit_view(View(method, (across, up) if across and up else None), state.dataset)

@@ -1,9 +1,8 @@
 """The pieces that Inspect and Compare are built from: controls, charts, figures and tables."""
 
+import hashlib
 import html
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +10,14 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from ipviz import wording
-from ipviz.datasets import GENERATORS, SAMPLES, Recipe
 from ipviz.figures import theme
 from ipviz.figures.axes import Spec
+from ipviz.figures.projections import Projection
 from ipviz.studies.sentences import marked, rounded_up
-from ipviz.ui.scenes import OPENING_RECIPE, SCENES, build_scene
+from ipviz.ui.bundling import component
 from ipviz.ui.settings import AGGREGATES
-from ipviz.ui.state import AppState
 
 MOST_ALPHA = 1e6
-_OWN = "own"
 
 
 class Markup(str):
@@ -47,51 +44,6 @@ def control_row(name: str) -> DeltaGenerator:
     )
 
 
-def bound(key: str, value: object, change: Callable[[Any], None]) -> dict[str, Any]:
-    """Widget arguments that show `value` and hand edits to `change`. Use a key on one page only."""
-    # A widget in a closed menu misses a value that is sent only once. But sending a number again
-    # would wipe out what the visitor is typing, or pull a slider back.
-    if isinstance(value, bool | str) or st.session_state.get(key) != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": lambda: change(st.session_state[key])}
-
-
-def field(holder: object, name: str, shown: object = None, choices: object = "") -> dict[str, Any]:
-    """Widget arguments that edit an attribute. `shown` stands in for a value of None.
-
-    Some widgets forget their value when their `choices` change, so those are part of the key.
-    """
-    value = getattr(holder, name)
-    key = f"{type(holder).__name__}-{name}-{choices}"
-    return bound(key, shown if value is None else value, partial(setattr, holder, name))
-
-
-def data_menu(state: AppState, key: str) -> None:
-    own = state.own_dataset
-    titles = {_OWN: own.title} if own else {}
-    titles |= {name: source.title for name, source in GENERATORS.items()}
-    titles |= {name: sample.title for name, sample in SAMPLES.items()} | SCENES
-
-    def choose(name: str) -> None:
-        if name in SCENES:
-            state.open(*build_scene(name), construction=name)
-        elif name == _OWN and own:
-            state.replace_dataset(own)
-        else:
-            recipe = OPENING_RECIPE if name == OPENING_RECIPE.name else Recipe(name)
-            recipe = replace(recipe, centres=2) if name in ("moons", "rings") else recipe
-            state.replace_dataset(recipe.build(), recipe)
-
-    current = state.recipe.name if state.recipe else state.construction or _OWN
-    st.selectbox(
-        "Data",
-        list(titles),
-        format_func=titles.__getitem__,
-        help="Upload a file, or adjust a generator, on the Data page.",
-        **bound(key, current, choose),
-    )
-
-
 def aggregate_menu(**binding: Any) -> str:
     about = "How a point's distances to the members of a cluster become one number."
     return str(st.selectbox("Aggregate", AGGREGATES, help=about, width=108, **binding))
@@ -105,7 +57,7 @@ def alpha_input(label: str, usual: float, about: str, **binding: Any) -> float:
         max_value=MOST_ALPHA,
         value=None,
         step=0.05,
-        format="%g",
+        format="%.5g",
         help=about,
         width=150,
         **binding,
@@ -116,8 +68,18 @@ def alpha_input(label: str, usual: float, about: str, **binding: Any) -> float:
 def chart(
     figure: Spec, *, key: str, alt: str, height: int, zoom: bool = False, **more: Any
 ) -> None:
-    config = {**theme.PLOTLY_CONFIG, "displayModeBar": "hover" if zoom else False}
+    config = {
+        **theme.PLOTLY_CONFIG,
+        "displayModeBar": "hover" if zoom else False,
+        "scrollZoom": zoom,
+    }
     st.plotly_chart(figure, key=key, alt=alt, height=height, config=config, **more)
+
+
+def keep_zoom(key: str, picture: Projection) -> None:
+    """Let the chart with this `key` stay zoomed for as long as it shows the same picture."""
+    data = {"chart": key, "picture": hashlib.sha256(picture.xy.tobytes()).hexdigest()}
+    component("zoom", Path(__file__).parent / "js/zoom.js")(data=data, key=f"ipviz-unseen-{key}")
 
 
 def download(label: str, make: Callable[[], bytes], name: str, **more: Any) -> None:

@@ -72,9 +72,10 @@ def aggregates_for(dataset: Dataset, algorithm: str) -> list[str]:
 
 
 def starts_for(dataset: Dataset, entry: Algorithm) -> list[str]:
-    if entry.default_init is None:
-        return []
-    return [start for start in STARTS if start != "labels" or count_labels(dataset)]
+    fresh = [start for start in STARTS if start != "labels"] if entry.default_init else []
+    # `auto` can always repair, even where it needs no start of its own.
+    repairs = entry.default_init is not None or entry.name == "auto"
+    return [*fresh, "labels"] if repairs and count_labels(dataset) else fresh
 
 
 def count_labels(dataset: Dataset) -> int:

@@ -58,6 +58,8 @@ class AppState:
         Where the next result opens, if not at its start.
     notices : list of str
         Plain text on what was wrong with the link, shown until dismissed or the scene changes.
+    arrival : dict
+        The link's parameters, until the page that it opened has read its own; see `page_links`.
     """
 
     dataset: Dataset
@@ -71,6 +73,7 @@ class AppState:
     point: int | None = None
     opening: Position | None = None
     notices: list[str] = field(default_factory=list)
+    arrival: dict[str, str] = field(default_factory=dict)
 
     @property
     def linkable(self) -> bool:

@@ -90,6 +90,61 @@ def test_a_point_is_picked_from_the_table_or_the_picture(continents):
     says(page, "China is on average", "point-sentence")
 
 
+def test_the_zoom_outlasts_a_pick_until_it_is_reset(continents):
+    page, ranked = continents, COUNTRIES.names[np.argsort(SILHOUETTES)]
+    picture, span = chart(page, "inspect-map"), "plot => plot.layout.xaxis.range"
+    drawn = "document.querySelector('.st-key-inspect-map .js-plotly-plot').layout.xaxis"
+
+    def pick_row(row):
+        settle(page)
+        place = {"x": 90, "y": 47 + 29 * row}
+        page.locator(".st-key-inspect-ranking .dvn-scroller").click(position=place)
+        expect(picture).to_contain_text(ranked[row])
+
+    expect(picture).to_contain_text(ranked[0])
+    settle(page)
+    picture.hover()
+    page.mouse.wheel(0, -300)
+    page.wait_for_function(f"!{drawn}.autorange")
+    low, _ = picture.evaluate(span)
+    pick_row(2)
+    page.wait_for_function(f"Math.abs({drawn}.range[0] - {low}) < 1e-9")
+    picture.hover()
+    picture.get_by_role("button", name="Reset axes").click()
+    pick_row(1)
+    assert picture.evaluate(span)[0] < low
+
+
+def test_an_early_step_is_not_taken_for_the_result_and_looking_selects_no_point(page):
+    page.goto("/inspect")
+    says(page, "This is not the result", "origin")
+    expect(page.locator(".st-key-inspect-ranking .dvn-scroller")).to_be_visible()
+    open_tab(page, "Spread")
+    expect(page).to_have_url(re.compile("tab=spread"))
+    page.get_by_role("button", name="Go to the result").click()
+    says(page, "Stable: no point is envious")
+    expect(page.get_by_test_id("origin")).not_to_contain_text("not the result")
+    expect(page).to_have_url(re.compile(r"step=\d+"))
+    assert "point=" not in page.url
+
+
+def test_a_link_carries_the_view_and_a_repair_under_the_min_can_be_watched(continents, new_page):
+    pick(continents, "Aggregate", "min")
+    says(continents, "by nearest member")
+    enter(continents, "Judge at α", 1.2)
+    says(continents, "at α = 1.2")
+    open_tab(continents, "Repair")
+    expect(continents).to_have_url(re.compile("tab=repair"))
+
+    page = new_page()
+    page.goto(continents.url)
+    says(page, continents.get_by_test_id("verdict").get_by_role("heading").inner_text())
+    page.get_by_role("button", name="Watch in Play").click()
+    expect(page.get_by_test_id("ipviz-player")).to_contain_text("the given clustering")
+    assert "aggregate=min" in page.url
+    assert "tab=" not in page.url
+
+
 def test_aggregates_thresholds_and_groups_agree_with_the_definitions(continents):
     page, D = continents, oracle.distance_matrix(COUNTRIES.X)
     open_tab(page, "Groups")

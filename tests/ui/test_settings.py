@@ -23,6 +23,13 @@ def test_every_combination_on_offer_runs(entry):
             assert len(set(run_search(LINE, settings).labels)) == (2 if start == "labels" else 3)
 
 
+def test_auto_repairs_given_labels_under_the_min_though_it_needs_no_start():
+    wish = Settings(k=2, aggregate="min", start="labels")
+    assert fit_settings(wish, LINE) == wish
+    assert run_search(LINE, wish).labels_at(0).tolist() == LINE.labels.tolist()
+    assert starts_for(Dataset.from_points([0, 1, 2]), wish.entry) == []
+
+
 def test_algorithms_that_cannot_take_the_data_are_not_offered():
     dataset = Recipe("uniform", n=300).build()
     assert not {"line", "exhaustive"} & {entry.name for entry in algorithms_for(dataset)}

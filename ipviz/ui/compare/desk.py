@@ -9,7 +9,7 @@ import streamlit as st
 from ipviz.algorithms import registry
 from ipviz.studies.baselines import BASELINES
 from ipviz.studies.comparison import Bench, Terms, refusals
-from ipviz.ui import panels
+from ipviz.ui import panels, widgets
 from ipviz.ui.settings import most_clusters
 from ipviz.ui.state import AppState
 
@@ -53,20 +53,20 @@ def get_contest(state: AppState) -> Contest:
 
 
 def controls(state: AppState, desk: Contest, *, across_k: bool) -> Lineup:
-    panels.data_menu(state, "compare-data")
+    widgets.data_menu(state, "compare-data")
     most = most_clusters(state.dataset)
     if across_k:
         most = max(2, min(most, 30))
         desk.last_k = min(desk.last_k, most)
         k = st.number_input(
-            "k from 2 to", 2, most, width=128, **panels.field(desk, "last_k", choices=most)
+            "k from 2 to", 2, most, width=128, **widgets.field(desk, "last_k", choices=most)
         )
     else:
-        binding = panels.field(desk, "k", state.settings.k, choices=most)
+        binding = widgets.field(desk, "k", state.settings.k, choices=most)
         k = st.number_input("Clusters, k", 1, most, width=128, **binding)
-    aggregate = panels.aggregate_menu(**panels.field(desk, "aggregate"))
+    aggregate = panels.aggregate_menu(**widgets.field(desk, "aggregate"))
     about = "Every result, ours or not, is judged by the same audit at this threshold."
-    alpha = panels.alpha_input("Judge all at α", 1.0, about, **panels.field(desk, "alpha", 1.0))
+    alpha = panels.alpha_input("Judge all at α", 1.0, about, **widgets.field(desk, "alpha", 1.0))
     st.selectbox(
         "Run our searches at",
         list(_AIMS),
@@ -75,7 +75,7 @@ def controls(state: AppState, desk: Contest, *, across_k: bool) -> Lineup:
         "Ordinary data meets those at once, so there a search returns its start. Below them it "
         "does better, but with no guarantee.",
         width=170,
-        **panels.field(desk, "own_alpha"),
+        **widgets.field(desk, "own_alpha"),
     )
     reasons = refusals(state.dataset, aggregate)
     offered = [method for method, reason in reasons.items() if reason is None]
@@ -87,7 +87,7 @@ def controls(state: AppState, desk: Contest, *, across_k: bool) -> Lineup:
             st.checkbox(
                 method,
                 help=None if method in BASELINES else registry.find(method, aggregate).summary,
-                **panels.bound(
+                **widgets.bound(
                     f"compare-{method}",
                     method in methods,
                     partial(desk.wanted.__setitem__, method),

@@ -8,6 +8,7 @@ from ipviz import wording
 from ipviz.studies.baselines import K_MEANS_STARTS
 from ipviz.studies.comparison import Score
 from ipviz.tables import Dataset
+from ipviz.tables.notes import listing
 from ipviz.ui.compare.desk import Lineup
 from ipviz.ui.text import as_typed
 
@@ -32,8 +33,9 @@ def terms_of(dataset: Dataset, lineup: Lineup, scores: Sequence[Score]) -> str:
 
 
 def absentees(lineup: Lineup, failures: Mapping[str, str]) -> None:
-    for method, reason in failures.items():
-        st.warning(f"**{as_typed(method)}** failed. {as_typed(reason)}", icon=":material/block:")
+    for reason in dict.fromkeys(failures.values()):
+        failed = listing([method for method in failures if failures[method] == reason], most=20)
+        st.warning(f"**{as_typed(failed)}** failed. {as_typed(reason)}", icon=":material/block:")
     if lineup.refused:
         names = ", ".join(lineup.refused)
         with st.expander(as_typed(f"Cannot take this data: {names}"), type="compact"):

@@ -20,7 +20,7 @@ from ipviz.studies.scale import (
     growth,
 )
 from ipviz.tables import csv_bytes
-from ipviz.ui import panels
+from ipviz.ui import panels, widgets
 from ipviz.ui.panels import tag
 from ipviz.ui.progress import compute
 
@@ -68,10 +68,10 @@ def scale_view() -> None:
             SIZES[2:],
             format_func="{:,}".format,
             width=150,
-            **panels.field(trial, "largest"),
+            **widgets.field(trial, "largest"),
         )
-        st.number_input("Clusters, k", 2, 30, width=128, **panels.field(trial, "k"))
-        st.number_input("Dimensions", 1, 20, width=128, **panels.field(trial, "dimensions"))
+        st.number_input("Clusters, k", 2, 30, width=128, **widgets.field(trial, "k"))
+        st.number_input("Dimensions", 1, 20, width=128, **widgets.field(trial, "dimensions"))
         st.button(
             "Run the benchmark", type="primary", icon=":material/timer:", on_click=trial.start
         )

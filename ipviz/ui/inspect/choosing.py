@@ -13,7 +13,7 @@ from ipviz.studies.labelling import Labelling, label_by, with_label_column
 from ipviz.studies.subject import Subject, from_labels, from_run
 from ipviz.tables import Dataset
 from ipviz.tables.notes import quote
-from ipviz.ui import panels
+from ipviz.ui import panels, widgets
 from ipviz.ui.inspect.desk import COLUMN, GUEST, RUN, Inspection
 from ipviz.ui.progress import compute, results_to_keep
 from ipviz.ui.shell import current_result
@@ -53,14 +53,14 @@ def choose_case(state: AppState, desk: Inspection, row: DeltaGenerator) -> Case 
         titles[GUEST] = f"From Compare: {desk.guest.label_column}"
     titles |= {f"{COLUMN}{name}": f"Column: {name}" for name in dataset.category_columns}
     with row:
-        panels.data_menu(state, "inspect-data")
+        widgets.data_menu(state, "inspect-data")
         st.selectbox(
             "Clustering",
             list(titles),
             format_func=titles.__getitem__,
             help="To inspect a clustering of your own, upload it on the Data page as a column of "
             "your table. If that column is not offered here, choose it there under Labels.",
-            **panels.bound("inspect-source", desk.source, desk.switch_to),
+            **widgets.bound("inspect-source", desk.source, desk.switch_to),
         )
     if desk.source == RUN:
         return _step_of_run(state, desk, row)
@@ -77,7 +77,14 @@ def _step_of_run(state: AppState, desk: Inspection, row: DeltaGenerator) -> Case
     last = len(run.steps) - 1
     with row:
         if last:
-            st.slider(f"Step, of {last:,}", 0, last, **panels.field(state, "step", choices=last))
+            st.slider(f"Step, of {last:,}", 0, last, **widgets.field(state, "step", choices=last))
+            st.button(
+                "Go to the result",
+                icon=":material/last_page:",
+                disabled=step == last,
+                on_click=setattr,
+                args=(state, "step", last),
+            )
         # An algorithm that reports its own threshold may have reached none.
         usual = run.alpha if 1 <= run.alpha <= panels.MOST_ALPHA else 1.0
         aggregate, alpha = _judging(desk, run.aggregate, usual)
@@ -86,6 +93,8 @@ def _step_of_run(state: AppState, desk: Inspection, row: DeltaGenerator) -> Case
     if subject is None:
         return None
     about = f"Step {step:,}. {run.steps[step].describe(dataset.names, run.cluster_names)}"
+    if step < last:
+        about += f" This is not the result: the run goes on to step {last:,}."
     if len(empty := subject.names[subject.sizes == 0]) == 1:
         about += f" Cluster {empty[0]} is empty at this step, so nobody can envy it."
     return Case(
@@ -120,7 +129,7 @@ def _column(dataset: Dataset, column: str, desk: Inspection, row: DeltaGenerator
             format_func=_NOISE_RULES.__getitem__,
             help="Methods such as DBSCAN give -1 to the points that they take for noise.",
             width=160,
-            **panels.bound("inspect-noise", keep_noise, change),
+            **widgets.bound("inspect-noise", keep_noise, change),
         )
     about = _about_column(dataset, column, labelling, keep_noise)
     return _given_labels(labelling.dataset, labelling.dataset, about, desk, row)
@@ -168,8 +177,8 @@ def _judging(desk: Inspection, aggregate: str, alpha: float) -> tuple[str, float
         "run's own threshold, or 1 for other labels."
     )
     return (
-        panels.aggregate_menu(**panels.field(desk, "aggregate", aggregate)),
-        panels.alpha_input("Judge at α", alpha, about, **panels.field(desk, "alpha", alpha)),
+        panels.aggregate_menu(**widgets.field(desk, "aggregate", aggregate)),
+        panels.alpha_input("Judge at α", alpha, about, **widgets.field(desk, "alpha", alpha)),
     )
 
 

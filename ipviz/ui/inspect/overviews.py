@@ -12,7 +12,7 @@ from ipviz.figures.spread import silhouette_plot, violation_histogram
 from ipviz.studies.sentences import marked, percent
 from ipviz.studies.subject import Subject, codes_of
 from ipviz.studies.summaries import Tally, by_cluster, by_group, envy_between
-from ipviz.ui import panels
+from ipviz.ui import panels, widgets
 from ipviz.ui.inspect.desk import Inspection
 from ipviz.ui.panels import tag
 from ipviz.ui.progress import compute
@@ -98,7 +98,7 @@ def groups_view(subject: Subject, desk: Inspection) -> None:
         desk.group = dataset.group_column or dataset.category_columns[0]
     column = desk.group
     left, right = st.columns([56, 44], gap="large")
-    right.selectbox("Group by", dataset.category_columns, **panels.field(desk, "group"))
+    right.selectbox("Group by", dataset.category_columns, **widgets.field(desk, "group"))
     groups = compute(
         "inspect-groups",
         (dataset, column),

@@ -44,6 +44,7 @@ def _map(case: Case, view: View, point: int) -> None:
 
     subject = case.subject
     picture = projection_of(subject.dataset, view, name="inspect-projection")
+    panels.keep_zoom(_MAP, picture)
     panels.chart(
         envy_map(subject, picture, selected=point),
         key=_MAP,
@@ -53,14 +54,17 @@ def _map(case: Case, view: View, point: int) -> None:
         on_select=pick,
         selection_mode="points",
     )
-    st.caption(as_typed(map_caption(subject, picture)))
+    st.caption(as_typed(map_caption(subject, picture, point)))
 
 
 def _table(case: Case, ranked: Ints, point: int) -> None:
     def pick() -> None:
         selection = st.session_state[_TABLE]["selection"]
         places = [place for place, _ in selection["cells"]] or selection["rows"]
-        case.selection.point = int(ranked[places[0]]) if places else None
+        picked = int(ranked[places[0]]) if places else None
+        # The table also reports the row that the page ticked, which is nobody's choice.
+        if picked != point:
+            case.selection.point = picked
 
     subject, audit = case.subject, case.subject.audit
     about = "Click a row, or a point in the picture."
@@ -100,7 +104,7 @@ def _explanation(subject: Subject, point: int) -> None:
     distances = subject.distances_from(point)
     exactly = ", measured exactly" * subject.audit.estimated
     panels.sentence(about_point(subject, point, distances), "point-sentence")
-    if subject.locations.weightless[point]:
+    if subject.locations.weightless[point] or subject.n_clusters < 2:
         return
     panels.heading(
         f"{subject.aggregate.capitalize()} distance to each cluster{exactly}",

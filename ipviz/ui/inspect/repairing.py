@@ -10,13 +10,13 @@ from ipviz.figures.repair import cost_curve, size_bars
 from ipviz.studies.repair import Repair, repairs
 from ipviz.studies.sentences import marked, percent, rounded_up
 from ipviz.studies.subject import Subject
-from ipviz.ui import panels
+from ipviz.ui import panels, widgets
 from ipviz.ui.inspect.choosing import Case
 from ipviz.ui.inspect.desk import Inspection
 from ipviz.ui.player.embed import projection_of
 from ipviz.ui.player.exports import file_stem
 from ipviz.ui.progress import compute, results_to_keep
-from ipviz.ui.settings import Settings, starts_for
+from ipviz.ui.settings import Settings
 from ipviz.ui.shell import PAGES, open_in_play
 from ipviz.ui.state import AppState
 from ipviz.ui.text import as_typed
@@ -49,7 +49,7 @@ def repair_view(case: Case, state: AppState, desk: Inspection) -> None:
             format_func=lambda alpha: _option(by_alpha[alpha]),
             required=True,
             wrap=True,
-            **panels.field(desk, "repair_alpha", chosen.alpha, choices=list(by_alpha)),
+            **widgets.field(desk, "repair_alpha", chosen.alpha, choices=list(by_alpha)),
         )
         st.space("stretch")
         name = f"{file_stem(subject.dataset.title)}-repaired.csv"
@@ -68,6 +68,7 @@ def repair_view(case: Case, state: AppState, desk: Inspection) -> None:
         picture = projection_of(subject.dataset, state.view, name="inspect-projection")
         figure = envy_map(chosen.result, picture, moved=chosen.result.codes != subject.codes)
         alt = "The repaired clustering, with the points that moved in full colour"
+        panels.keep_zoom("inspect-repaired", picture)
         panels.chart(figure, key="inspect-repaired", alt=alt, height=_HEIGHT - 40, zoom=True)
         caption = map_caption(chosen.result, picture)
         st.caption(as_typed(f"After the repair; points that stayed are faint. {caption}"))
@@ -103,10 +104,7 @@ def _watch_button(case: Case, repair: Repair, state: AppState) -> None:
         start="labels",
         seed=state.settings.seed,
     )
-    playable = bool(starts_for(subject.dataset, settings.entry))
-    why_not = None if playable else f"Play takes no start for the {subject.aggregate} aggregate."
-    icon = ":material/play_arrow:"
-    if not st.button("Watch in Play", icon=icon, disabled=not playable, help=why_not):
+    if not st.button("Watch in Play", icon=":material/play_arrow:"):
         return
     dataset = case.labelled()
     # A link can carry the scene only if its recipe rebuilds these labels.
