@@ -89,6 +89,37 @@ def test_a_link_opens_the_same_picture_on_a_fresh_server(new_page, server, fresh
     assert pixels(other) == pixels(page)
 
 
+def test_the_axes_menu_shows_the_columns_of_the_link_and_changes_them(page):
+    *_, up, across = Recipe("iris").build().numeric_columns
+    visit(page, f"?data=iris&view=columns&x={across}&y={up}")
+    go_to(page, 3)
+    expect(page).to_have_url(re.compile("step=3"))
+    page.get_by_role("button", name="Axes").click()
+    expect(page.get_by_role("combobox", name="Across")).to_have_value(across)
+    expect(page.get_by_role("combobox", name="Up")).to_have_value(up)
+    before = pixels(page)
+    choose(page, "Up", across)
+    page.wait_for_function("(q => q.get('x') === q.get('y'))(new URL(location).searchParams)")
+    assert pixels(ready(page)) != before
+
+
+def test_escape_closes_a_menu_and_then_hands_the_keys_to_the_player(page):
+    enter(visit(page), "Clusters, k", 3)
+    expect(clusters(page)).to_have_count(3)
+    page.keyboard.press("Escape")
+    page.keyboard.press("ArrowRight")
+    expect_step(page, 1)
+
+    menu = page.get_by_role("combobox", name="Algorithm")
+    menu.click()
+    expect(page.get_by_role("option", name="fast")).to_be_visible()
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("option", name="fast")).to_be_hidden()
+    expect(menu).to_be_focused()
+    page.keyboard.press("Escape")
+    expect(player(page)).to_be_focused()
+
+
 def test_the_step_survives_a_visit_to_another_page(page):
     go_to(visit(page), 25)
     page.get_by_role("link", name="Data").click()

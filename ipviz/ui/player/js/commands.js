@@ -150,7 +150,18 @@ export function helpPanel() {
       {},
       "Click a point to explain it. Drag to pan; scroll or pinch to zoom. Drag along a curve to scrub.",
     ),
+    element("p", {}, "After you change a setting, Esc brings the keys back to the player."),
   );
+}
+
+/**
+ * Whether this is Esc in a control outside the player that has no open menu to close.
+ * @param {KeyboardEvent} event
+ * @param {HTMLElement} root the player's element
+ */
+export function leavesControl({ key, target }, root) {
+  if (key !== "Escape" || !(target instanceof Element) || root.contains(target)) return false;
+  return target.matches("input, button") && !target.closest("[aria-expanded=true], [role=dialog]");
 }
 
 /**

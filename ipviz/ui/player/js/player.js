@@ -3,7 +3,7 @@
 import { element } from "../../js/dom.js";
 import { prefersReducedMotion, readTheme } from "../../js/theme.js";
 import { Curve, Dendrogram, PLOTLY_LOADED } from "./charts.js";
-import { commandButton, commandFor, COMMANDS, helpPanel } from "./commands.js";
+import { commandButton, commandFor, COMMANDS, helpPanel, leavesControl } from "./commands.js";
 import { Explanation } from "./explain.js";
 import { Narration } from "./narration.js";
 import { Playback } from "./playback.js";
@@ -99,6 +99,14 @@ export class Player {
     for (const { plot } of this.charts) this.observer.observe(plot.frame);
     addEventListener(PLOTLY_LOADED, () => this.refit(), { signal });
     addEventListener("keydown", (event) => this.#press(event), { signal });
+    // In the capture phase, a menu that this key closes is still open.
+    addEventListener("keydown", (event) => this.#takeKeys(event), { signal, capture: true });
+  }
+
+  /** @param {KeyboardEvent} event */
+  #takeKeys(event) {
+    if ((listening ?? this) !== this || !leavesControl(event, this.element)) return;
+    this.element.focus({ preventScroll: true });
   }
 
   /** @param {KeyboardEvent} event */

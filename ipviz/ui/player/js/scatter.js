@@ -12,7 +12,7 @@ import { boundsOf, Viewport } from "./viewport.js";
 const RING = 1.85;
 // A name at the centre of a cluster with fewer points than this would hide them.
 const SMALL_CLUSTER = 12;
-const MOST_POINTS_NAMED = 20;
+const MOST_POINTS_NAMED = 25;
 
 export class Scatter {
   /**
