@@ -172,8 +172,8 @@ AUTO_MIN = replace(
     AUTO,
     aggregates=("min",),
     summary="Single linkage, which is exact for the min. From a given clustering, local moves.",
-    guarantee=SINGLE_LINKAGE.guarantee,
-    pseudocode=_WITHOUT_REGROUPING,
+    guarantee="With no start there is no envy. From a start it is a heuristic, and is checked.",
+    pseudocode=_WITHOUT_REGROUPING | {"start": "start from the chosen clustering"},
     default_init=None,
     max_points=SINGLE_LINKAGE.max_points,
 )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 
@@ -33,8 +34,10 @@ def _from_scikit_learn(name: str, group: str) -> pd.DataFrame:
 def _gapminder() -> pd.DataFrame:
     from plotly import data
 
-    names = {"lifeExp": "life expectancy", "gdpPercap": "GDP per person", "pop": "population"}
+    names = {"lifeExp": "life expectancy", "gdpPercap": "GDP per person", "pop": "log population"}
     table = data.gapminder(year=2007).rename(columns=names)
+    # Left as it is, population would make China and India outliers, and all else one dot.
+    table["log population"] = np.log10(table["log population"]).round(3)
     return table[["country", "continent", *names.values()]].reset_index(drop=True)
 
 
@@ -71,7 +74,7 @@ SAMPLES = {
     ),
     "gapminder": Sample(
         "Gapminder 2007",
-        "142 countries, with life expectancy, GDP per person and population.",
+        "142 countries, with life expectancy, GDP per person and the log₁₀ of population.",
         "the Gapminder Foundation, through Plotly",
         _gapminder,
         group="continent",

@@ -13,6 +13,8 @@ _ROUNDING = 1e-6
 _SHORTCUT = 1.001
 _TRIANGLES_CHECKED = 250_000_000
 
+BROKEN_TRIANGLE = "The distances break the triangle inequality"
+
 
 def is_symmetric(values: Floats) -> bool:
     return not (np.abs(values - values.T) > _ROUNDING * np.nanmax(np.abs(values))).any()
@@ -64,7 +66,7 @@ def triangle_notes(distances: Floats, names: Sequence[str]) -> list[Note]:
         stop = int((distances[start] + distances[end]).argmin())
         return [
             Note(
-                f"The distances break the triangle inequality: {quote(names[start])} to "
+                f"{BROKEN_TRIANGLE}: {quote(names[start])} to "
                 f"{quote(names[end])} is {distances[start, end]:g}, but only "
                 f"{distances[start, stop] + distances[stop, end]:g} by way of "
                 f"{quote(names[stop])}. The algorithms' guarantees lapse; "

@@ -154,8 +154,8 @@ def _why_no_features(table: Table, choices: Choices, taken: Collection[str]) -> 
         return "No feature is chosen. Choose at least one column."
     reasons = _reasons(unused_columns(table, (), dict.fromkeys(taken, "has another role")))
     return (
-        f"No column has numbers to cluster: {reasons}. Choose features (text becomes categories), "
-        "or check the separator."
+        f"No column has numbers that differ between rows: {reasons}. Choose features (text "
+        "becomes categories), or check the separator."
     )
 
 

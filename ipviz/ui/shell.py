@@ -46,7 +46,7 @@ def get_state() -> AppState:
     return state
 
 
-def page(title: str) -> AppState:
+def page(title: str, *, shows_scene: bool = True) -> AppState:
     """Set the page up and draw its header. Call this first; `title` is a key of `PAGES`."""
     st.set_page_config(f"{title} · ipviz", str(_HERE / "icon.svg"), layout="wide")
     state = get_state()
@@ -61,7 +61,7 @@ def page(title: str) -> AppState:
             # A page that is run as a script of its own has no others to link to.
             with suppress(StreamlitPageNotFoundError):
                 st.page_link(script, label=name, icon=icon)
-        address = {"ours": links.LINK_KEYS, "query": links.to_query(state)}
+        address = {"ours": links.LINK_KEYS, "query": links.to_query(state) if shows_scene else {}}
         component("address", _HERE / "js/address.js")(data=address, key=f"ipviz-unseen-{title}")
     place = st.empty()
     if state.notices:

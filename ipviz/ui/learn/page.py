@@ -41,7 +41,7 @@ def learn_page() -> None:
     if "lesson" in st.query_params:
         # A lesson needs nothing of the scene in Play, so faults in that part of a link are moot.
         get_state().notices.clear()
-    page("Learn")
+    page("Learn", shows_scene=False)
     st.html(_HERE / "page.css")
     attempts: dict[str, Attempt] = st.session_state.setdefault("ipviz-attempts", {})
     name = _lesson_asked_for()

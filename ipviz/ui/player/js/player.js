@@ -120,6 +120,8 @@ export class Player {
 
   /** Draws everything afresh, for a new size or theme. */
   refit() {
+    // Leaving a page resizes the player one last time, to nothing.
+    if (!this.element.isConnected) return;
     const theme = readTheme(this.element);
     this.stage.resize(theme);
     this.#draw(performance.now());
