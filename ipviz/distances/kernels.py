@@ -44,18 +44,23 @@ def _add_two_gaps(total: float, first: float, second: float, formula: int) -> fl
 
 
 @kernel(reorder=True)
-def _finish(totals: Floats, formula: int) -> None:
+def _distance(total: float, formula: int) -> float:
     if formula == EUCLIDEAN:
-        for j in range(len(totals)):
-            totals[j] = math.sqrt(totals[j])
-    elif formula == ARC:
-        for j in range(len(totals)):
-            totals[j] = 2 * math.asin(min(math.sqrt(totals[j]) / 2, 1.0))
+        return math.sqrt(total)
+    if formula == ARC:
+        return 2 * math.asin(min(math.sqrt(total) / 2, 1.0))
+    return total
+
+
+@kernel(reorder=True)
+def _finish(totals: Floats, formula: int) -> None:
+    for j in range(len(totals)):
+        totals[j] = _distance(totals[j], formula)
 
 
 @kernel(reorder=True)
 def _group_to_tile(sources: Floats, first: int, tile: Floats, formula: int, out: Floats) -> None:
-    """Fill `out` with the distances from GROUP sources, one after the other, to a tile."""
+    """Fill `out` with the totals for `_distance`, from GROUP sources in turn to a tile."""
     for j in range(GROUP * TILE):
         out[j] = 0.0
     for axis in range(0, sources.shape[1], 2):
@@ -70,7 +75,6 @@ def _group_to_tile(sources: Floats, first: int, tile: Floats, formula: int, out:
             out[TILE + j] = _add_two_gaps(out[TILE + j], x - bx, y - by, formula)
             out[2 * TILE + j] = _add_two_gaps(out[2 * TILE + j], x - cx, y - cy, formula)
             out[3 * TILE + j] = _add_two_gaps(out[3 * TILE + j], x - dx, y - dy, formula)
-    _finish(out, formula)
 
 
 @kernel(reorder=True)
@@ -100,6 +104,7 @@ def all_distances(sources: Floats, tiles: Floats, formula: int) -> Floats:
     for t in range(len(tiles)):
         for first in range(0, len(sources), GROUP):
             _group_to_tile(sources, first, tiles[t], formula, group)
+            _finish(group, formula)
             for g in range(GROUP):
                 part, distances = result[first + g, t * TILE :], group[g * TILE :]
                 for j in range(TILE):
@@ -116,6 +121,7 @@ def weighted_sums(sources: Floats, weights: Floats, tiles: Floats, formula: int)
         part = result[t * TILE :]
         for first in range(0, len(sources), GROUP):
             _group_to_tile(sources, first, tiles[t], formula, group)
+            _finish(group, formula)
             for g in range(GROUP):
                 weight, distances = weights[first + g], group[g * TILE :]
                 for j in range(TILE):
@@ -134,6 +140,7 @@ def detour_moments(
         sums, gaps, radii = result[0, t * TILE :], result[1, t * TILE :], target_radii[t * TILE :]
         for first in range(0, len(source_radii), GROUP):
             _group_to_tile(sources, first, tiles[t], formula, group)
+            _finish(group, formula)
             for g in range(0, min(GROUP, len(source_radii) - first), 2):
                 paired = first + g + 1 < len(source_radii)
                 radius_a = source_radii[first + g]
@@ -170,15 +177,17 @@ def sums_with_earlier_points(
         _group_to_tile(points, first, tile, formula, group)
         for g in range(GROUP):
             point = first + g
-            weight, sums, distances = weights[point], to_clusters[labels[point]], group[g * TILE :]
-            for j in range(TILE):
-                sums[j] += weight * distances[j]
-            if point >= start:
-                continue
+            weight = weights[point]
             for piece in range(len(cuts) - 1):
-                piece_weights, part = weights[start + cuts[piece] :], distances[cuts[piece] :]
-                total = 0.0
-                for j in range(cuts[piece + 1] - cuts[piece]):
-                    total += piece_weights[j] * part[j]
-                to_pieces[piece, point] = total
+                cut = cuts[piece]
+                sums, totals = to_clusters[labels[point], cut:], group[g * TILE + cut :]
+                piece_weights = weights[start + cut :]
+                to_piece = 0.0
+                # Both sums share a loop with the slow square root, which hides their cost.
+                for j in range(cuts[piece + 1] - cut):
+                    distance = _distance(totals[j], formula)
+                    sums[j] += weight * distance
+                    to_piece += piece_weights[j] * distance
+                if point < start:
+                    to_pieces[piece, point] = to_piece
     return to_clusters, to_pieces
