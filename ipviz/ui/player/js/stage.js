@@ -108,8 +108,15 @@ export class Stage {
    */
   resize(theme, density) {
     this.main.resize(theme, density);
-    this.inset?.resize(theme, density);
-    if (this.inset) this.insetFrame.dataset.corner = this.#emptiestCorner();
+    if (!this.inset) return;
+    // The last share is the fallback: where every size hides points, the inset may as well be large.
+    for (const share of [1, 0.85, 0.7, 0.6, 1]) {
+      this.insetFrame.style.setProperty("--share", String(share));
+      const { corner, hidden } = this.#emptiestCorner();
+      this.insetFrame.dataset.corner = corner;
+      if (hidden === 0) break;
+    }
+    this.inset.resize(theme, density);
   }
 
   #emptiestCorner() {
@@ -120,11 +127,13 @@ export class Stage {
     const covered = (corner) =>
       spots.filter(
         ([x, y]) =>
-          (corner.endsWith("left") ? x : width - x) < offsetWidth + 20 &&
-          (corner.startsWith("top") ? y : height - y) < offsetHeight + 20,
+          (corner.endsWith("left") ? x - 40 : width - x - 20) < offsetWidth &&
+          (corner.startsWith("top") ? y : height - y) - 35 < offsetHeight,
       ).length;
     const corners = ["top left", "top right", "bottom right", "bottom left"];
-    return corners.reduce((best, corner) => (covered(corner) < covered(best) ? corner : best));
+    return corners
+      .map((corner) => ({ corner, hidden: covered(corner) }))
+      .reduce((best, other) => (other.hidden < best.hidden ? other : best));
   }
 
   /** @param {number} factor */
