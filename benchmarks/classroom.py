@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 import pandas as pd
 from playwright.sync_api import Browser, Error, Page
 
-from benchmarks.browsing import LAPTOP, chromium, serve
+from benchmarks.browsing import LAPTOP, chromium, download_from, serve
 from benchmarks.report import Row
 from ipviz.ui.links import from_query
 from ipviz.ui.settings import run_search
@@ -67,8 +67,7 @@ def _downloaded_labels(page: Page, query: Mapping[str, str]) -> list[int] | None
         if "view" in query:
             page.locator(_PICTURE).get_by_text("UMAP").first.wait_for()
         page.get_by_role("button", name="Download").click()
-        with page.expect_download() as saved:
-            page.get_by_role("button", name="Final clustering").click()
-        return pd.read_csv(saved.value.path())["cluster"].tolist()
+        saved = download_from(page.get_by_role("button", name="Final clustering"))
+        return pd.read_csv(saved)["cluster"].tolist()
     except Error:
         return None

@@ -3,6 +3,7 @@
 import numpy as np
 from playwright.sync_api import expect
 
+from benchmarks.browsing import download_from
 from ipviz.figures.projections import project
 from ipviz.stability.timeline import envy_timeline
 from ipviz.ui.player.exports import replay_html
@@ -52,9 +53,7 @@ def enter(page, label, value):
 
 def download(page, name):
     """The path of a file from the Download menu, which must be open."""
-    with page.expect_download() as saved:
-        page.get_by_role("button", name=name).last.click()
-    return saved.value.path()
+    return download_from(page.get_by_role("button", name=name).last)
 
 
 def picture(page):

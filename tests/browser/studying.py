@@ -5,6 +5,8 @@ import re
 import pandas as pd
 from playwright.sync_api import expect
 
+from benchmarks.browsing import download_from
+
 
 def settle(page):
     expect(page.locator("[data-test-script-state=notRunning]")).to_be_attached()
@@ -33,9 +35,8 @@ def open_tab(page, name):
 
 def download(page, name):
     settle(page)
-    with page.expect_download() as started:
-        page.get_by_role("button", name=re.compile(f"{re.escape(name)}$")).click()
-    return pd.read_csv(started.value.path())
+    button = page.get_by_role("button", name=re.compile(f"{re.escape(name)}$"))
+    return pd.read_csv(download_from(button))
 
 
 def upload(page, name, text):

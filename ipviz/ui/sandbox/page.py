@@ -1,10 +1,12 @@
 """The Sandbox page."""
 
-from pathlib import PurePath
+import secrets
+from pathlib import Path, PurePath
 from typing import NoReturn
 
 import streamlit as st
 
+from ipviz.ui.bundling import component
 from ipviz.ui.player.exports import file_stem
 from ipviz.ui.sandbox.board import Easel, board
 from ipviz.ui.sandbox.examples import EXAMPLES, OPENING
@@ -17,6 +19,7 @@ from ipviz.ui.text import as_typed
 _BOARD = "sandbox-board"
 _EASEL = "ipviz-sandbox"
 _NOTICE = "sandbox-notice"
+_SAVED = "sandbox-saved"
 _UPLOADS = "sandbox-uploads"
 _FROM_PLAY = "The step on show in Play"
 
@@ -101,16 +104,21 @@ def _open(easel: Easel) -> None:
 
 
 def _save(easel: Easel) -> None:
-    st.download_button(
-        "Save CSV",
-        # Made on the click, so that it has an edit from just before it.
-        lambda: sketch_csv(easel.sketch),
-        f"{file_stem(easel.sketch.title)}.csv",
-        "text/csv",
-        icon=":material/download:",
-        on_click="ignore",
-        disabled=not easel.sketch.names,
-    )
+    """A plain button: a download button loses a click made during the rerun after an edit."""
+
+    def make_file() -> None:
+        easel.collect(_BOARD)
+        if easel.sketch.names:
+            st.session_state[_SAVED] = {
+                "serial": secrets.token_hex(),
+                "name": f"{file_stem(easel.sketch.title)}.csv",
+                "text": sketch_csv(easel.sketch).decode(),
+            }
+
+    empty = not easel.sketch.names
+    st.button("Save CSV", icon=":material/download:", on_click=make_file, disabled=empty)
+    mount = component("save", Path(__file__).parent / "js/save.js")
+    mount(data={"file": st.session_state.get(_SAVED)}, key="ipviz-unseen-save")
 
 
 def _send(sketch: Sketch) -> None:
