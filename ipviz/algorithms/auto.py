@@ -18,6 +18,7 @@ from ipviz.algorithms.single_linkage import SINGLE_LINKAGE
 from ipviz.algorithms.starts import STARTS
 from ipviz.algorithms.sweeps import SWEEPS
 from ipviz.arrays import Ints
+from ipviz.renumbering import match
 from ipviz.stability.audit import needs_sampling
 from ipviz.stability.envy import threshold
 
@@ -88,7 +89,7 @@ class _Search:
         problem, trace = self._problem, self._problem.trace
         way_to_best = trace.cut(first.steps)
         if trace.room > 0:
-            table = problem.table_for(_renumbered(labels, first.table.labels, problem.k))
+            table = problem.table_for(match(labels, first.table.labels, problem.k))
             changed = np.flatnonzero(table.labels != first.table.labels)
             why = "No point is envious, but a lower potential is to be had"
             trace.add(
@@ -109,14 +110,6 @@ class _Search:
             trace.cut(first.steps)
         trace.extend(way_to_best)
         return best
-
-
-def _renumbered(labels: Ints, previous: Ints, k: int) -> Ints:
-    """The same clustering, numbered so that as many points as possible keep their colour."""
-    from scipy.optimize import linear_sum_assignment  # Slow to import, and seldom needed.
-
-    overlap = np.bincount(labels * k + previous, minlength=k * k).reshape(k, k)
-    return linear_sum_assignment(overlap, maximize=True)[1][labels]
 
 
 def _search(problem: Problem) -> Outcome:

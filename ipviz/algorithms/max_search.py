@@ -20,19 +20,7 @@ SHOWN_DISTANCES = 5
 
 def search(problem: Problem) -> Outcome:
     table = MaxTable(problem.space, problem.start_labels(), problem.k, problem.progress)
-    problem.trace.add(
-        "start",
-        table.potential(),
-        "The search starts from {start} of {n} points, with k = {k}.",
-        points=np.arange(problem.space.n),
-        targets=table.labels,
-        start=f"a {problem.init} clustering"
-        if isinstance(problem.init, str)
-        else "the given clustering",
-        n=len(problem.locations.of_row),
-        k=problem.k,
-        longest=table.longest(SHOWN_DISTANCES),
-    )
+    problem.record_start(table.labels, table.potential(), longest=table.longest(SHOWN_DISTANCES))
     ending = descend(problem, table, grant=_move).ending
     return Outcome(table=table) if ending == SETTLED else give_up(problem, table, ending)
 

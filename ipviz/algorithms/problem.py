@@ -46,7 +46,7 @@ class Problem:
         self.progress(f"Choosing a {self.init} start", None)
         return STARTS[self.init](self.space, self.k, self.rng)
 
-    def record_start(self, labels: Ints, potential: Potential) -> None:
+    def record_start(self, labels: Ints, potential: Potential, **details: Any) -> None:
         how = f"a {self.init} clustering" if isinstance(self.init, str) else "the given clustering"
         self.trace.add(
             "start",
@@ -56,6 +56,7 @@ class Problem:
             targets=labels,
             n=len(self.locations.of_row),
             k=self.k,
+            **details,
         )
 
     def table_for(self, labels: Ints) -> EnvyTable:

@@ -14,6 +14,7 @@ from ipviz.algorithms import registry
 from ipviz.arrays import Floats, Ints
 from ipviz.distances.metrics import NORMS
 from ipviz.progress import Progress, silent
+from ipviz.renumbering import match
 from ipviz.studies import baselines
 from ipviz.studies.baselines import BASELINES
 from ipviz.studies.premises import breaks_triangle_inequality
@@ -219,14 +220,6 @@ def scores_csv(scores: Sequence[Score], terms: Terms) -> bytes:
     table["sizes"] = [" ".join(map(str, score.sizes)) for score in scores]
     table["run_alpha"] = table["run_alpha"].astype(np.float64)
     return csv_bytes(table.assign(aggregate=terms.aggregate, judged_alpha=terms.alpha))
-
-
-def match(codes: Ints, reference: Ints, k: int) -> Ints:
-    """The same clusters, renumbered to share the most points with those of `reference`."""
-    from scipy.optimize import linear_sum_assignment
-
-    overlap = np.bincount(codes * k + reference, minlength=k * k).reshape(k, k)
-    return np.asarray(linear_sum_assignment(overlap, maximize=True)[1][codes], dtype=np.int64)
 
 
 def _part(progress: Progress, title: str, index: int, parts: int) -> Progress:

@@ -22,8 +22,9 @@ from typing import Any
 from ipviz.algorithms.registry import ALGORITHMS
 from ipviz.datasets import QUERY_KEYS, Recipe
 from ipviz.figures.projections import View, fit_view, methods_for
+from ipviz.stability.aggregates import AGGREGATES
 from ipviz.ui.scenes import OPENING_RECIPE, OPENING_SETTINGS, SCENES, build_scene
-from ipviz.ui.settings import AGGREGATES, MAX_SEED, STARTS, Settings, fit_settings, most_clusters
+from ipviz.ui.settings import MAX_SEED, STARTS, Settings, fit_settings, most_clusters
 from ipviz.ui.state import AppState, Position
 
 _SETTING_KEYS = {field.name: field.name for field in fields(Settings)} | {"seed": "run_seed"}

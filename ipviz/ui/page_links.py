@@ -10,14 +10,13 @@
 """
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 import streamlit as st
 
-from ipviz.ui.bundling import component
+from ipviz.stability.aggregates import AGGREGATES
+from ipviz.ui.address import show_in_address
 from ipviz.ui.links import Link
 from ipviz.ui.panels import MOST_ALPHA
-from ipviz.ui.settings import AGGREGATES
 from ipviz.ui.state import AppState
 
 
@@ -51,8 +50,7 @@ def carry(tabs: str, settings: Mapping[str, object]) -> None:
     title = st.session_state.get(tabs)
     settings = {"tab": title and _slug(title), **settings}
     query = {key: str(value) for key, value in settings.items() if value is not None}
-    mount = component("address", Path(__file__).parent / "js/address.js")
-    mount(data={"ours": list(settings), "query": query}, key=f"ipviz-unseen-{tabs}")
+    show_in_address(settings, query, key=tabs)
 
 
 def _slug(title: str) -> str:

@@ -13,9 +13,9 @@ from ipviz import wording
 from ipviz.figures import theme
 from ipviz.figures.axes import Spec
 from ipviz.figures.projections import Projection
+from ipviz.stability.aggregates import AGGREGATES
 from ipviz.studies.sentences import marked, rounded_up
 from ipviz.ui.bundling import component
-from ipviz.ui.settings import AGGREGATES
 
 MOST_ALPHA = 1e6
 

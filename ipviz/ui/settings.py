@@ -8,10 +8,10 @@ from ipviz.algorithms.entry import Algorithm
 from ipviz.algorithms.registry import ALGORITHMS, find
 from ipviz.distances.metrics import NORMS
 from ipviz.progress import Progress, silent
+from ipviz.stability.aggregates import AGGREGATES
 from ipviz.tables import Dataset
 from ipviz.trace import Run
 
-AGGREGATES = ("mean", "median", "max", "min")
 STARTS = {
     "random": "Random",
     "k-means": "k-means",

@@ -18,7 +18,7 @@ from streamlit.errors import StreamlitPageNotFoundError
 from ipviz.datasets import Recipe
 from ipviz.tables import Dataset
 from ipviz.ui import links
-from ipviz.ui.bundling import component
+from ipviz.ui.address import show_in_address
 from ipviz.ui.progress import compute, results_to_keep
 from ipviz.ui.settings import Settings, run_search
 from ipviz.ui.state import AppState, Position, Result
@@ -61,8 +61,7 @@ def page(title: str, *, shows_scene: bool = True) -> AppState:
             # A page that is run as a script of its own has no others to link to.
             with suppress(StreamlitPageNotFoundError):
                 st.page_link(script, label=name, icon=icon)
-        address = {"ours": links.LINK_KEYS, "query": links.to_query(state) if shows_scene else {}}
-        component("address", _HERE / "js/address.js")(data=address, key=f"ipviz-unseen-{title}")
+        show_in_address(links.LINK_KEYS, links.to_query(state) if shows_scene else {}, key=title)
     place = st.empty()
     if state.notices:
         with place.container(horizontal=True, vertical_alignment="center"):

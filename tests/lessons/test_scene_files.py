@@ -8,13 +8,14 @@ import pandas as pd
 import pytest
 
 from ipviz.paths import APP_FOLDER, DATA_FOLDER
+from ipviz.stability.aggregates import AGGREGATES
 from ipviz.tables import prepare, read_table
 from ipviz.ui.learn.lesson import Replay
 from ipviz.ui.sandbox.examples import EXAMPLES, OPENING
 from ipviz.ui.sandbox.sketch import MOST_POINTS, Sketch
 from ipviz.ui.sandbox.sketch_files import read_sketch, sketch_csv
 from ipviz.ui.scenes import SCENES, build_scene
-from ipviz.ui.settings import AGGREGATES, run_search
+from ipviz.ui.settings import run_search
 
 # As the first release wrote it. Later ones must keep opening this.
 SAVED = (

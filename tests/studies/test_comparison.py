@@ -10,8 +10,9 @@ from sklearn.cluster import AgglomerativeClustering, KMeans, _kmeans
 from sklearn.metrics import adjusted_rand_score, silhouette_score
 
 from ipviz.datasets import Recipe
+from ipviz.renumbering import match
 from ipviz.studies import baselines, scale
-from ipviz.studies.comparison import Bench, Terms, match, refusals, scores_csv
+from ipviz.studies.comparison import Bench, Terms, refusals, scores_csv
 from ipviz.studies.timing import timed
 from ipviz.tables import Dataset
 from tests import oracle

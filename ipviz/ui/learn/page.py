@@ -7,7 +7,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from ipviz.ui.bundling import component
+from ipviz.ui.address import show_in_address
 from ipviz.ui.learn.exhibits import OnShow, show
 from ipviz.ui.learn.lesson import Lesson
 from ipviz.ui.learn.lessons import LESSONS
@@ -76,8 +76,7 @@ def _lesson_asked_for() -> str:
     if asked is not None and asked != name:
         notice = f"There is no lesson '{asked[:40]}'. The lessons are {', '.join(LESSONS)}."
         place.warning(as_typed(notice), icon=":material/link_off:")
-    address = {"ours": ["lesson"], "query": {"lesson": name}}
-    component("address", _HERE.parent / "js/address.js")(data=address, key="ipviz-unseen-lesson")
+    show_in_address(["lesson"], {"lesson": name}, key="lesson")
     return name
 
 

@@ -5,10 +5,10 @@ from functools import cache
 
 from ipviz.algorithms.registry import find
 from ipviz.figures.panels import Panel, panels_figure, scene_figure
+from ipviz.stability.aggregates import AGGREGATES
 from ipviz.ui.learn.lesson import Drawing, Lesson, Picture, Replay, panel_of
 from ipviz.ui.sandbox.sketch import Sketch
 from ipviz.ui.sandbox.sketch_files import lesson_sketch
-from ipviz.ui.settings import AGGREGATES
 from ipviz.wording import count, number, ratio
 
 
