@@ -104,6 +104,9 @@ def test_pasted_markup_shows_as_typed_and_only_to_its_visitor(data_page, new_pag
     for typed in (column, name, group):
         expect(data_page.locator(".js-plotly-plot")).to_contain_text(typed)
     for place in (".st-key-data-notes", ".st-key-data-settings"):
+        expect(data_page.locator(place)).to_contain_text(
+            re.compile("\u2060?".join(map(re.escape, column)))
+        )
         assert column in data_page.locator(place).inner_text().replace("\u2060", "")
 
     stranger = new_page(base_url=server.url)

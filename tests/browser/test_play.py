@@ -100,6 +100,9 @@ def test_the_axes_menu_shows_the_columns_of_the_link_and_changes_them(page):
     before = pixels(page)
     choose(page, "Up", across)
     page.wait_for_function("(q => q.get('x') === q.get('y'))(new URL(location).searchParams)")
+    # The address changes before the new picture arrives.
+    redrawn = "old => document.querySelector('.ipviz-picture > canvas')?.toDataURL() !== old"
+    page.wait_for_function(redrawn, arg=before, polling=100)
     assert pixels(ready(page)) != before
 
 
