@@ -1,6 +1,7 @@
 """What users saved with a release opens whole. Never edit `released/` to make a test pass.
 
-Its files were written by commit 3376c84. `steps.tsv` has `digest_of_steps` for each of its links.
+Commit 148d6d9 wrote `links-2.tsv`, `drawing.txt` and the limited, Gower and cosine results; commit
+3376c84 wrote the rest. `steps.tsv` has `digest_of_steps` for each link, as its release ran it.
 """
 
 import csv
@@ -18,6 +19,7 @@ from ipviz.app.shared import links
 from ipviz.app.shared.settings import run_search
 from ipviz.cli import main
 from ipviz.viewer.board.sketch_files import read_sketch
+from ipviz.viewer.board.sketch_links import read_link
 
 RELEASED = Path(__file__).parent / "released"
 
@@ -35,7 +37,9 @@ def digest_of_steps(run):
     return digest((step.kind, step.points.tolist(), step.targets.tolist()) for step in run.steps)
 
 
-@pytest.mark.parametrize("saved", rows_of("links.tsv"), ids=lambda saved: saved["link"][1:60])
+@pytest.mark.parametrize(
+    "saved", rows_of("links.tsv") + rows_of("links-2.tsv"), ids=lambda saved: saved["link"][1:60]
+)
 def test_an_old_link_shows_the_same_run(saved):
     state = links.from_query(dict(parse_qsl(saved["link"][1:])))
     run = run_search(state.dataset, state.settings)
@@ -52,6 +56,9 @@ def test_an_old_link_shows_the_same_run(saved):
         ("towns-repair.csv", "manhattan", "range"),
         ("ferries-result.csv", "precomputed", "none"),
         ("sandbox.csv", "euclidean", "none"),
+        ("towns-limited.csv", "euclidean", "standard"),
+        ("towns-gower.csv", "gower", "none"),
+        ("towns-cosine.csv", "cosine", "none"),
     ],
 )
 def test_an_old_result_gives_its_clusters_and_violations_again(
@@ -78,3 +85,12 @@ def test_an_old_sandbox_scene_opens_whole():
     assert (sketch.aggregate, sketch.alpha) == (saved["aggregate"][0], saved["alpha"][0])
     np.testing.assert_allclose(sketch.points, saved[["x", "y"]], rtol=1e-15)
     np.testing.assert_allclose(sketch.audit().violation, saved["violation"], rtol=1e-9)
+
+
+def test_an_old_drawing_link_opens_the_scene_that_it_was_made_from():
+    sketch = read_link((RELEASED / "drawing.txt").read_text(encoding="utf-8").strip())
+    saved = pd.read_csv(RELEASED / "sandbox.csv")
+    assert list(sketch.names) == saved["name"].tolist()
+    assert sketch.labels.tolist() == saved["cluster"].astype(str).tolist()
+    assert (sketch.aggregate, sketch.alpha) == (saved["aggregate"][0], saved["alpha"][0])
+    np.testing.assert_allclose(sketch.points, saved[["x", "y"]], rtol=1e-15)
