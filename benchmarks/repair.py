@@ -14,7 +14,7 @@ import ipviz
 from benchmarks import grid_data
 from benchmarks.report import Row
 from benchmarks.timing import K, blobs, compile_kernels, timed
-from ipviz.algorithms.limited.terms import sizes_within
+from ipviz.algorithms.constrained.terms import sizes_within
 from ipviz.arrays import Floats, Ints
 
 _BUDGET, _KEPT = "half as many moves as envious points", "sizes within 10%"

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ipviz import limits, validation
+from ipviz import thresholds, validation
 from ipviz.algorithms import registry
-from ipviz.algorithms.limited.conflicts import refuse_conflicts
-from ipviz.algorithms.limited.search import keep_within
-from ipviz.algorithms.limited.terms import Size, checked_terms
+from ipviz.algorithms.constrained.conflicts import refuse_conflicts
+from ipviz.algorithms.constrained.search import keep_within
+from ipviz.algorithms.constrained.terms import Size, checked_terms
 from ipviz.arrays import Ints
 from ipviz.distances.locations import Locations, collapse
 from ipviz.progress import Progress, silent
@@ -164,8 +164,10 @@ def _check_size(method: Algorithm, locations: Locations, k: int) -> None:
             f"k is {k:,}, but the number of distinct points is only {locations.n_distinct:,}. "
             "Choose a smaller k."
         )
-    if k > limits.MAX_CLUSTERS:
-        raise ValueError(f"k is {k:,}, but at most {limits.MAX_CLUSTERS:,} clusters are supported.")
+    if k > thresholds.MAX_CLUSTERS:
+        raise ValueError(
+            f"k is {k:,}, but at most {thresholds.MAX_CLUSTERS:,} clusters are supported."
+        )
     validation.check_table_size(space.n, k)
     if refusal := method.refusal(n_points=space.n, one_dimensional=space.one_dimensional):
         raise ValueError(refusal)

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from ipviz import limits
+from ipviz import thresholds
 
 settings.register_profile(
     "seeded",
@@ -36,5 +36,5 @@ def backend(request):
     """Small inputs normally avoid the kernels; this runs them both ways."""
     with pytest.MonkeyPatch.context() as patch:
         if request.param == "numba":
-            patch.setattr(limits, "UNCOMPILED_POINTS", 0)
+            patch.setattr(thresholds, "UNCOMPILED_POINTS", 0)
         yield request.param

@@ -39,7 +39,7 @@ def test_the_lowest_limit_on_threads_holds(monkeypatch, omp, numba, cores, expec
 FORKING = """
 import multiprocessing, numpy, ipviz
 from sklearn.cluster import KMeans
-ipviz.limits.EXACT_POINTS = 1000
+ipviz.thresholds.EXACT_POINTS = 1000
 X = numpy.random.default_rng(0).normal(size=(3000, 2)) + 50 * (numpy.arange(3000) % 3)[:, None]
 def work():
     return ipviz.cluster(X, 3).labels.tolist(), ipviz.audit(X, X[:, 0] > 0).n_envious

@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ipviz.app.shared import links
-from ipviz.app.shared.settings import run_search
+from ipviz.app.state import links
 from ipviz.cli import main
+from ipviz.job.search import run_search
 from ipviz.viewer.board.sketch_files import read_sketch
 from ipviz.viewer.board.sketch_links import read_link
 

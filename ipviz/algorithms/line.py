@@ -10,7 +10,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from ipviz import limits, wording
+from ipviz import thresholds, wording
 from ipviz.arrays import Floats, Ints
 from ipviz.distances.space import Space
 from ipviz.progress import Progress, silent
@@ -182,6 +182,6 @@ LINE = Algorithm(
     default_alpha=None,
     proven=True,
     default_init=None,
-    max_points=limits.EXACT_POINTS,
+    max_points=thresholds.EXACT_POINTS,
     needs_one_dimension=True,
 )

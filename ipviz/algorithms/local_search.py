@@ -2,7 +2,7 @@
 
 import math
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.search.descent import search_locally
 from ipviz.search.entry import Algorithm
 
@@ -30,5 +30,5 @@ LOCAL_SEARCH = Algorithm(
     default_alpha=lambda n: 2 * log(n),
     proven=True,
     default_init="random",
-    max_points=limits.EXACT_POINTS,
+    max_points=thresholds.EXACT_POINTS,
 )

@@ -10,8 +10,8 @@ from ipviz.arrays import Ints, blocks
 from ipviz.search.descent import Wish, search_locally
 from ipviz.search.entry import Algorithm
 from ipviz.search.problem import Problem
+from ipviz.stability.median_potential import TOUR_FACTOR
 from ipviz.stability.median_table import RANKED_POINTS, MedianTable
-from ipviz.stability.tours import TOUR_FACTOR
 
 # A point adds between 1 and 6 TOUR_FACTOR times the root of its median to a cluster's potential.
 # A tenth more leaves every move a gain, and squaring undoes the root: 127.

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.algorithms.local_search import log
 from ipviz.arrays import Ints
 from ipviz.distances.space import Space
@@ -161,5 +161,5 @@ MERGE_SPLIT = Algorithm(
     default_alpha=lambda n: 4 * log(n),
     proven=True,
     default_init="k-center",
-    max_points=limits.EXACT_POINTS,
+    max_points=thresholds.EXACT_POINTS,
 )

@@ -1,1 +1,1 @@
-"""All of the Streamlit code. A page starts with `ipviz.app.shared.shell.page`."""
+"""All of the Streamlit code. A page starts with `ipviz.app.shell.page`."""

@@ -8,8 +8,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ipviz import wording
-from ipviz.algorithms.limited.conflicts import amount
-from ipviz.algorithms.limited.terms import sizes_within
+from ipviz.algorithms.constrained.conflicts import amount
+from ipviz.algorithms.constrained.terms import sizes_within
 from ipviz.tables import Dataset
 from ipviz.tables.notes import quote
 

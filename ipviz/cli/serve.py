@@ -5,7 +5,7 @@ import socket
 from argparse import Namespace
 from contextlib import suppress
 
-from ipviz import room
+from ipviz import lan_address
 from ipviz.paths import APP_FOLDER
 
 _USUAL_PORTS = range(8501, 8601)
@@ -16,10 +16,10 @@ def serve(arguments: Namespace) -> None:
     from streamlit.web import cli
 
     arguments.port = _free_port(arguments.host, arguments.port)
-    if not room.is_loopback(arguments.host):
+    if not lan_address.is_loopback(arguments.host):
         prefix = os.environ.get("STREAMLIT_SERVER_BASE_URL_PATH", "")
-        hosts = room.hosts(arguments.host)
-        _invite([room.address(host, arguments.port, prefix) for host in hosts])
+        hosts = lan_address.hosts(arguments.host)
+        _invite([lan_address.address(host, arguments.port, prefix) for host in hosts])
     # On meeting an unknown origin, Streamlit would ask an outside service for our address.
     vars(net_util).update(get_external_ip=lambda: None, get_internal_ip=lambda: None)
     cli.main(streamlit_arguments(arguments), prog_name="ipviz app")
@@ -27,8 +27,8 @@ def serve(arguments: Namespace) -> None:
 
 def streamlit_arguments(arguments: Namespace) -> list[str]:
     """Flags outrank a Streamlit configuration that the user has for other apps."""
-    for_a_room = not room.is_loopback(arguments.host)
-    own_name = "localhost" if arguments.host in room.EVERY_ADDRESS else arguments.host
+    for_a_room = not lan_address.is_loopback(arguments.host)
+    own_name = "localhost" if arguments.host in lan_address.EVERY_ADDRESS else arguments.host
     settings = {
         "server.address": arguments.host,
         "server.port": arguments.port,
@@ -51,7 +51,7 @@ def _invite(addresses: list[str]) -> None:
     print(f"\n  Students on this network can open {first}\n")
     # Some consoles have no block characters; the app shows the code too.
     with suppress(UnicodeEncodeError):
-        print(f"{room.qr_text(first)}\n")
+        print(f"{lan_address.qr_text(first)}\n")
     if others:
         print(f"  If that is the wrong network, this computer is also {', '.join(others)}")
     print("  To project a large code, press 'QR code' in the app. Ctrl-C stops it.\n", flush=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ipviz import wording
 from ipviz.algorithms import registry
-from ipviz.algorithms.limited.goal import total_excess
+from ipviz.algorithms.constrained.goal import total_excess
 from ipviz.cli.flags import way_out
 from ipviz.cli.result import Result
 from ipviz.studies.sentences import percent, rounded_up

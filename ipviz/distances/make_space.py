@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.arrays import Floats, Rows, is_sparse
 from ipviz.distances import formulas, metrics
 from ipviz.distances.space import MatrixSpace, Space
@@ -16,7 +16,7 @@ def make_space(data: Rows, weights: Floats, metric: str) -> Space:
         from ipviz.distances.sparse_space import SparseSpace
 
         return SparseSpace(data, weights, metric)
-    if len(data) <= limits.UNCOMPILED_POINTS:
+    if len(data) <= thresholds.UNCOMPILED_POINTS:
         matrix = np.array([metrics.measure(point, data, metric) for point in data])
         return MatrixSpace(matrix, weights, metric, data)
     # Imported here, like SparseSpace, because they load Numba.
@@ -26,7 +26,7 @@ def make_space(data: Rows, weights: Floats, metric: str) -> Space:
     from ipviz.distances.wide_space import WIDE, WideSpace
 
     formula = metrics.METRICS[metric].formula
-    if len(data) > limits.PLAIN_POINTS:
+    if len(data) > thresholds.PLAIN_POINTS:
         if formula == formulas.SQUARED:
             return SquaresSpace(data, weights, metric)
         if (categories := category_columns(data, formula)) is not None:

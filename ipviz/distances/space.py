@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.arrays import Floats, Ints, Rows, blocks
 from ipviz.distances import formulas, metrics
 from ipviz.distances.triangle import worst_shortcut
@@ -47,7 +47,7 @@ class Space(ABC):
 
     def portions(self, points: Ints, others: int) -> list[Ints]:
         """Cut `points` into parts whose distances to so many `others` take about a second."""
-        whole = self.closed_form or self.n <= limits.PLAIN_POINTS
+        whole = self.closed_form or self.n <= thresholds.PLAIN_POINTS
         return blocks(points, others, len(points) * others if whole else int(1e9 / self.effort))
 
     def table_cost(self, k: int) -> float:
@@ -96,7 +96,7 @@ class Space(ABC):
         """The k x n table of weighted distance sums from each point to each cluster."""
         sums = np.empty((k, self.n))
         for cluster in range(k):
-            if self.n > limits.UNCOMPILED_POINTS:
+            if self.n > thresholds.UNCOMPILED_POINTS:
                 progress("Measuring every distance", cluster / k)
             sums[cluster] = self.sums_to(np.flatnonzero(labels == cluster))
         return sums
@@ -136,7 +136,7 @@ class MatrixSpace(Space):
     def __init__(self, matrix: Floats, weights: Floats, metric: str, points: Floats | None) -> None:
         super().__init__(weights, metric, points)
         self._matrix = matrix
-        self.compiled = self.n > limits.UNCOMPILED_POINTS
+        self.compiled = self.n > thresholds.UNCOMPILED_POINTS
 
     @cached_property
     def obeys_triangle(self) -> bool:

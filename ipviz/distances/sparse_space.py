@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.arrays import Floats, Ints, Rows, blocks, without_empty_columns
 from ipviz.distances import formulas, metrics, sparse_kernels, threads
 from ipviz.distances.space import Space
@@ -35,7 +35,7 @@ class SparseSpace(Space):
         self._rows = _compressed(self._used)
         self._by_column = _compressed(self._used.tocsc())
         self._from_zero = sparse_kernels.totals_from_zero(self._rows, self._kind)
-        self.closed_form = self._formula == formulas.SQUARED and self.n > limits.PLAIN_POINTS
+        self.closed_form = self._formula == formulas.SQUARED and self.n > thresholds.PLAIN_POINTS
 
     def row(self, point: int) -> Floats:
         return self.between(np.array([point]))[0]

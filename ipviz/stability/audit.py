@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ipviz import limits, validation
+from ipviz import thresholds, validation
 from ipviz.arrays import Floats, Ints, members_of
 from ipviz.distances.locations import Locations
 from ipviz.distances.space import Space
@@ -68,7 +68,7 @@ def needs_sampling(locations: Locations, aggregate: str) -> bool:
 def is_vast(space: Space, aggregate: str) -> bool:
     """Whether samples may stand in for the points. A matrix is already as large as the work that
     they would save, and sparse rows are always measured in full."""
-    return aggregate == "mean" and space.points is not None and space.n > limits.EXACT_POINTS
+    return aggregate == "mean" and space.points is not None and space.n > thresholds.EXACT_POINTS
 
 
 def audit_table(locations: Locations, table: EnvyTable, names: NDArray[Any], alpha: float) -> Audit:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.arrays import Bools, Floats, Ints, members_of
 from ipviz.distances import formulas, metrics
 from ipviz.distances.space import Space
@@ -116,7 +116,7 @@ def _ladder(space: Space, members: Ints) -> Iterator[_Bound]:
     straight = metrics.METRICS[space.metric].formula in (formulas.EUCLIDEAN, formulas.ARC)
     # A cell costs about as much as `width + 16` members.
     cuts = min((len(members) // (4 * (width + 16))).bit_length() - 1, _MOST_CUTS)
-    by_moments = straight and cuts >= 0 and space.n > limits.PLAIN_POINTS
+    by_moments = straight and cuts >= 0 and space.n > thresholds.PLAIN_POINTS
     if not by_moments or width > _NARROW:
         yield partial(rough_bounds, space, members)
     if by_moments:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.arrays import Bools, Floats, Ints
 from ipviz.distances import threads
 
@@ -39,7 +39,7 @@ class Envy(NamedTuple):
 
 def envy_in_slices(n: int, k: int, envy_of: Callable[[slice], Envy]) -> Envy:
     """Join the envy of slices of the points, for which k distances each fit the cache."""
-    if n <= (width := max(_CELLS_IN_CACHE // k, limits.PLAIN_POINTS)):
+    if n <= (width := max(_CELLS_IN_CACHE // k, thresholds.PLAIN_POINTS)):
         return envy_of(slice(None))
     envy = Envy(np.empty(n), np.empty(n), np.empty(n, dtype=np.int64), np.empty(n))
 

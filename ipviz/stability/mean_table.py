@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.arrays import Floats, Ints, total_by
 from ipviz.progress import Progress, silent
 from ipviz.stability.envy import Envy, envy_from, envy_in_slices
@@ -60,7 +60,7 @@ class MeanTable(EnvyTable):
 
     def relabel(self, points: Ints, targets: Ints) -> None:
         space, old = self.space, self.labels[points]
-        if space.n <= limits.PLAIN_POINTS:
+        if space.n <= thresholds.PLAIN_POINTS:
             return super().relabel(points, targets)
         self.labels[points] = targets
         if len(points) * space.n >= space.table_cost(self.k):

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.arrays import Floats, Ints, blocks
 from ipviz.distances.space import Space
 from ipviz.progress import Progress, silent
+from ipviz.stability.median_potential import highest_potential, rests_on_triangle, tour_potential
 from ipviz.stability.potential import Potential
 from ipviz.stability.table import EnvyTable
-from ipviz.stability.tours import highest_potential, rests_on_triangle, tour_potential
 
 if TYPE_CHECKING:
     from ipviz.stability.ranking import Cursors, Ranking
@@ -121,7 +121,7 @@ class MedianTable(EnvyTable):
 
 
 def _can_rank(space: Space) -> bool:
-    sized = limits.UNCOMPILED_POINTS < space.n <= RANKED_POINTS
+    sized = thresholds.UNCOMPILED_POINTS < space.n <= RANKED_POINTS
     return sized and space.total_weight <= _RANKED_WEIGHT
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipviz import limits, wording
+from ipviz import thresholds, wording
 from ipviz.arrays import Bools, Ints
 from ipviz.distances.space import Space
 from ipviz.progress import Progress
@@ -28,7 +28,7 @@ class Verification(NamedTuple):
 def affordable(space: Space) -> float:
     """How many distances one check may take: about half a minute's worth, and always more than
     the largest table that is measured in full."""
-    return limits.EXACT_POINTS**2 * max(1, 4 / space.effort)
+    return thresholds.EXACT_POINTS**2 * max(1, 4 / space.effort)
 
 
 def verify(

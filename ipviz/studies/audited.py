@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ipviz import limits, validation
+from ipviz import thresholds, validation
 from ipviz.arrays import Floats, Ints
 from ipviz.distances.locations import Locations, collapse
 from ipviz.progress import Progress, silent
@@ -99,10 +99,10 @@ def from_labels(
 ) -> AuditedClustering:
     """Audit one label for each point of `dataset`, unless their `audit` is already made."""
     codes, names = validation.checked_labels(labels, dataset.n_points, "labels")
-    if len(names) > limits.MAX_CLUSTERS:
+    if len(names) > thresholds.MAX_CLUSTERS:
         raise ValueError(
-            f"These labels make {len(names):,} clusters, and at most {limits.MAX_CLUSTERS:,} can "
-            "be inspected. Choose another column."
+            f"These labels make {len(names):,} clusters, and at most "
+            f"{thresholds.MAX_CLUSTERS:,} can be inspected. Choose another column."
         )
     X = validation.checked_data(dataset.X, dataset.metric)
     weights = validation.checked_weights(dataset.weights, len(X))

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ipviz import cluster, wording
-from ipviz.algorithms.limited.goal import total_excess
-from ipviz.algorithms.limited.terms import sizes_within
+from ipviz.algorithms.constrained.goal import total_excess
+from ipviz.algorithms.constrained.terms import sizes_within
 from ipviz.progress import Progress, silent
 from ipviz.run import trace_of
 from ipviz.stability.envy import threshold

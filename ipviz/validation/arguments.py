@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.arrays import Floats, Ints
 from ipviz.validation.containers import as_floats, is_nan, missing, single_column
 
@@ -94,10 +94,11 @@ def checked_generator(random_state: Any) -> np.random.Generator:
 
 
 def check_table_size(n_points: int, k: int) -> None:
-    if n_points * k > limits.MAX_POINTS_TIMES_CLUSTERS:
+    if n_points * k > thresholds.MAX_POINTS_TIMES_CLUSTERS:
         raise ValueError(
             f"{n_points:,} points in {k:,} clusters need more memory than is allowed. Use at most "
-            f"{limits.MAX_POINTS_TIMES_CLUSTERS // n_points:,} clusters, or a sample of the rows."
+            f"{thresholds.MAX_POINTS_TIMES_CLUSTERS // n_points:,} clusters, or a sample of the "
+            "rows."
         )
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.arrays import Floats, Rows, is_sparse
 from ipviz.distances import gower
 from ipviz.distances.metrics import FUNCTION, METRICS, canonical_metric
@@ -54,7 +54,7 @@ def checked_data(X: Any, metric: str) -> Rows:
     data = checked_numbers(X)
     if is_sparse(data):
         data.eliminate_zeros()
-        if math.prod(data.shape) <= max(limits.DENSE_CELLS, 2 * data.nnz) or data.shape[1] <= 2:
+        if math.prod(data.shape) <= max(thresholds.DENSE_CELLS, 2 * data.nnz) or data.shape[1] <= 2:
             return data.toarray()
     return data
 
@@ -95,7 +95,7 @@ def checked_numbers(X: Any) -> Rows:
 def checked_columns(X: Any) -> list[NDArray[Any]]:
     """A table of numbers, categories and gaps."""
     if is_sparse(X):
-        if math.prod(X.shape) > limits.DENSE_CELLS:
+        if math.prod(X.shape) > thresholds.DENSE_CELLS:
             raise ValueError(
                 "The gower metric takes no large sparse matrix. Without categories or gaps it is "
                 "'manhattan' on columns divided by their ranges, which does."

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.arrays import Floats, is_sparse
 from ipviz.validation import containers
 from ipviz.validation.matrices import ROUNDING
@@ -31,9 +31,9 @@ def rows_of(X: Any) -> list[Any]:
 
 def distance_matrix(rows: Sequence[Any], function: Function) -> Floats:
     n = len(rows)
-    if n > limits.FUNCTION_ROWS:
+    if n > thresholds.FUNCTION_ROWS:
         raise ValueError(
-            f"A function as the metric takes at most {limits.FUNCTION_ROWS:,} rows, and X has "
+            f"A function as the metric takes at most {thresholds.FUNCTION_ROWS:,} rows, and X has "
             f"{n:,}. Name one of the built-in metrics, or pass the distances with "
             "metric='precomputed'."
         )

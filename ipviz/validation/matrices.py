@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.arrays import Floats, Ints, Rows, blocks, is_sparse
 
 # As a share of the largest distance: what single precision can lose.
@@ -84,7 +84,7 @@ def filled_in(graph: Rows, *, square: bool) -> Floats:
         _check_square(graph)
     rows, columns = graph.shape
     stored = graph.nnz / max(rows * (columns - square), 1)
-    if stored > 0.5 or (square and rows * columns <= limits.DENSE_CELLS):
+    if stored > 0.5 or (square and rows * columns <= thresholds.DENSE_CELLS):
         matrix, known = graph.toarray(), graph.copy()
         known.data[:] = 1
         gaps = known.toarray() == 0

@@ -9,7 +9,7 @@ from sklearn.datasets import make_blobs
 from sklearn.metrics import adjusted_rand_score, silhouette_samples
 
 import ipviz
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.algorithms.auto import rounds
 from ipviz.arrays import blocks
 from ipviz.distances import threads
@@ -28,8 +28,8 @@ X, TRUTH = make_blobs(6000, 5, centers=4, cluster_std=4, random_state=0)
 
 @pytest.fixture(autouse=True)
 def lowered(monkeypatch):
-    monkeypatch.setattr(limits, "PLAIN_POINTS", 100)
-    monkeypatch.setattr(limits, "EXACT_POINTS", 1000)
+    monkeypatch.setattr(thresholds, "PLAIN_POINTS", 100)
+    monkeypatch.setattr(thresholds, "EXACT_POINTS", 1000)
     monkeypatch.setattr(rounds, "_QUICK_PASS", 0)
     monkeypatch.setattr(rounds, "_LONGEST_SHORTLIST", 64)
 
@@ -76,7 +76,7 @@ def test_a_repair_in_rounds_is_the_same_on_any_number_of_threads(metric, width, 
 
 
 def test_verifying_measures_few_of_the_pairs(monkeypatch):
-    monkeypatch.setattr(limits, "EXACT_POINTS", 5000)
+    monkeypatch.setattr(thresholds, "EXACT_POINTS", 5000)
     points, labels = make_blobs(20_000, 2, centers=4, cluster_std=1.5, random_state=0)
     run = ipviz.cluster(points, 4, init=labels)
     space = trace_of(run).locations.space
@@ -149,7 +149,7 @@ def test_close_calls_are_settled_exactly_even_where_certainty_costs_too_much():
 
 
 def test_a_rehearsal_mends_a_poor_start(monkeypatch):
-    monkeypatch.setattr(limits, "EXACT_POINTS", 3000)
+    monkeypatch.setattr(thresholds, "EXACT_POINTS", 3000)
     centres = [(0, 0), (30, 0), (0, 30), (30, 30)]
     points, truth = make_blobs(4000, centers=centres, random_state=0)
     poor = np.where(truth == 0, points[:, 0] > 0, np.maximum(truth, 2) + (truth == 2))

@@ -11,12 +11,12 @@ from sklearn.metrics import silhouette_samples
 from sklearn.preprocessing import scale
 from streamlit.testing.v1 import AppTest
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.app.inspect.inspection import VIEWS
-from ipviz.app.shared.editor import DataEditor
-from ipviz.app.shared.links import from_query
-from ipviz.app.shared.settings import Settings
-from ipviz.app.shared.state import AppState
+from ipviz.app.state.app_state import AppState
+from ipviz.app.state.editor import DataEditor
+from ipviz.app.state.links import from_query
+from ipviz.job.search import Settings
 from ipviz.paths import APP_FOLDER
 from ipviz.studies.repair import Repairer
 from ipviz.tables import Dataset
@@ -174,7 +174,7 @@ def test_arrests_show_the_envy_that_their_own_column_would_hide(shared_data):
 
 @pytest.mark.slow
 def test_a_verified_run_shows_no_envy_though_other_figures_are_estimates(monkeypatch):
-    monkeypatch.setattr(limits, "EXACT_POINTS", 1_000)
+    monkeypatch.setattr(thresholds, "EXACT_POINTS", 1_000)
     link = {"data": "uniform", "n": "1500", "k": "3", "judge_alpha": "1.01"}
     for tab in ("who-envies-whom", "profiles"):
         shown = html_of(visit("inspect", tab=tab, **link))

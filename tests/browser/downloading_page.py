@@ -6,8 +6,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from ipviz.app.shared.downloads import PART_BYTES, download
-from ipviz.app.shared.shell import page
+from ipviz.app.hosts.downloads import PART_BYTES, download
+from ipviz.app.shell import page
 
 
 def refuse():

@@ -8,9 +8,9 @@ import pytest
 from playwright.sync_api import expect
 
 from ipviz.algorithms.registry import ALGORITHMS, find
-from ipviz.app.shared import links
-from ipviz.app.shared.scenes import READY_MADE, scenes_for
-from ipviz.app.shared.settings import run_search
+from ipviz.app.state import links
+from ipviz.job.scenes import READY_MADE, scenes_for
+from ipviz.job.search import run_search
 from tests.browser.playing import GREEN, button, expect_step, go_to, player, ready, visit
 
 pytestmark = pytest.mark.slow

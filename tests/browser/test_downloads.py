@@ -5,7 +5,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from benchmarks.browsing import download_from
-from ipviz.app.shared.downloads import PART_BYTES
+from ipviz.app.hosts.downloads import PART_BYTES
 
 
 def test_every_kind_of_file_arrives_on_one_click(new_page, fresh_server, tmp_path):

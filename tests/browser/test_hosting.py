@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.browsing import ROOT, download_from, listening
-from ipviz import room
+from ipviz import lan_address
 
 NGINX = shutil.which("nginx") or shutil.which("/usr/sbin/nginx")
 CONFIGURATION = """daemon off; master_process off; pid pid; events {}
@@ -52,7 +52,7 @@ def test_a_class_works_through_a_proxy(new_page, tmp_path, prefix):
 
         page.get_by_role("button", name="QR code").click()
         code = page.get_by_role("dialog").get_by_role("img", name="QR code")
-        expect(code).to_have_attribute("src", room.qr_picture(address.rstrip("/")))
+        expect(code).to_have_attribute("src", lan_address.qr_picture(address.rstrip("/")))
         expect(code).to_be_in_viewport(ratio=1)
         page.keyboard.press("Escape")
 

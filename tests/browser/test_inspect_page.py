@@ -7,9 +7,9 @@ import pytest
 from playwright.sync_api import expect
 from sklearn.metrics import silhouette_samples
 
-from ipviz.app.shared.scenes import build_scene
-from ipviz.app.shared.settings import run_search
 from ipviz.datasets import Recipe
+from ipviz.job.scenes import build_scene
+from ipviz.job.search import run_search
 from tests import oracle
 from tests.browser.studying import (
     chart,

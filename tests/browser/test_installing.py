@@ -12,7 +12,7 @@ from sklearn.metrics import silhouette_samples
 from sklearn.preprocessing import scale
 
 from benchmarks.browsing import ROOT, listening
-from ipviz.app.learn.lessons import LESSONS
+from ipviz.course.lessons import LESSONS
 from tests.browser import playing
 
 pytestmark = pytest.mark.install

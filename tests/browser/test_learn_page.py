@@ -6,8 +6,8 @@ from pathlib import Path
 from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 
-from ipviz.app.learn.lesson import Drawing, Replay
-from ipviz.app.learn.lessons import LESSONS
+from ipviz.course.lesson import Drawing, Replay
+from ipviz.course.lessons import LESSONS
 
 PROBLEMS = Path(__file__).with_name("legibility.js").read_text(encoding="utf-8").rstrip(";\n")
 PHONE, PROJECTOR = {"width": 390, "height": 844}, {"width": 1024, "height": 768}

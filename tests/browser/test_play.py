@@ -8,9 +8,9 @@ import pytest
 from playwright.sync_api import expect
 
 import ipviz
-from ipviz.app.shared.scenes import OPENING_RECIPE, OPENING_SETTINGS
-from ipviz.app.shared.settings import run_search
 from ipviz.datasets import Recipe
+from ipviz.job.scenes import OPENING_RECIPE, OPENING_SETTINGS
+from ipviz.job.search import run_search
 from tests.browser import playing
 from tests.browser.playing import (
     button,

@@ -12,10 +12,10 @@ from scipy.spatial.distance import pdist, squareform
 
 import ipviz
 from ipviz import wording
-from ipviz.app.shared.scenes import OPENING_RECIPE, OPENING_SETTINGS
-from ipviz.app.shared.settings import Settings, run_search
 from ipviz.datasets import Recipe
 from ipviz.figures import palette
+from ipviz.job.scenes import OPENING_RECIPE, OPENING_SETTINGS
+from ipviz.job.search import Settings, run_search
 from ipviz.run import trace_of
 from ipviz.tables import Dataset
 from tests.browser import playing

@@ -5,10 +5,10 @@ import re
 from playwright.sync_api import expect
 
 from benchmarks.relay import Relay
-from ipviz.app.shared.pages import PAGES
+from ipviz.app.pages import PAGES
 from ipviz.paths import APP_FOLDER
 
-INTERNALS = APP_FOLDER / "ipviz/app/shared/streamlit_internals.css"
+INTERNALS = APP_FOLDER / "ipviz/app/streamlit_internals.css"
 SCREENS = [(1366, 650), (1024, 768), (390, 844)]
 # The controls of the header that are out of its one row, off the screen, or under something.
 MISPLACED = """() => [

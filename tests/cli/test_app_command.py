@@ -14,7 +14,7 @@ from streamlit import net_util
 from streamlit.web import cli as streamlit_cli
 from streamlit.web.server.server_util import is_url_from_allowed_origins
 
-from ipviz import room
+from ipviz import lan_address
 from ipviz.cli import main, serve
 from ipviz.cli.arguments import build_parser
 from ipviz.cli.serve import streamlit_arguments
@@ -86,7 +86,7 @@ def test_a_room_gets_the_address_of_the_real_network_and_nothing_is_sent(monkeyp
     printed = capsys.readouterr().out
     addresses = re.findall(r"http://([\d.]+):8600/class\b", printed)
     assert addresses == ["192.0.2.7", "169.254.3.4", "172.17.0.1"]
-    assert room.qr_text("http://192.0.2.7:8600/class") in printed
+    assert lan_address.qr_text("http://192.0.2.7:8600/class") in printed
     assert not is_url_from_allowed_origins("http://unknown.invalid")
 
     entries.clear()

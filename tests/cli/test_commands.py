@@ -16,7 +16,7 @@ import pytest
 from sklearn.metrics import pairwise_distances, silhouette_samples
 from sklearn.preprocessing import scale
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.algorithms import registry
 from ipviz.cli import commands, main, meter
 from ipviz.distances.metrics import FEATURE_METRICS
@@ -230,7 +230,7 @@ def test_quiet_keeps_only_warnings_and_an_unstable_result_is_one(ipviz):
 
 
 def test_estimates_are_marked_everywhere(ipviz, monkeypatch):
-    monkeypatch.setattr(limits, "EXACT_POINTS", 50)
+    monkeypatch.setattr(thresholds, "EXACT_POINTS", 50)
     outcome = ipviz("audit", TOWNS, "--labels", "region", "--estimate", "--json", "-o", "out.csv")
     assert (outcome.facts["status"], outcome.facts["estimated"]) == ("estimated", True)
     assert "an estimated" in outcome.err and "certainly at most" in outcome.err
@@ -241,7 +241,7 @@ def test_estimates_are_marked_everywhere(ipviz, monkeypatch):
 
 
 def test_an_estimated_audit_is_stable_when_a_bound_proves_it(ipviz, monkeypatch):
-    monkeypatch.setattr(limits, "EXACT_POINTS", 50)
+    monkeypatch.setattr(thresholds, "EXACT_POINTS", 50)
     labels = np.arange(200) % 2
     X = np.random.default_rng(0).normal(size=(200, 2)) + 30 * labels[:, None]
     pd.DataFrame({"x": X[:, 0], "y": X[:, 1], "side": labels}).to_csv("far.csv", index=False)

@@ -6,7 +6,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 import ipviz
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.algorithms.registry import ALGORITHMS
 from ipviz.distances import gower
 from ipviz.distances.locations import collapse
@@ -67,7 +67,7 @@ def test_distances_equal_scipys(backend, metric, width):
 
 @pytest.mark.parametrize("metric", SPARSE)
 def test_sparse_rows_are_measured_as_they_are(monkeypatch, metric):
-    monkeypatch.setattr(limits, "DENSE_CELLS", 0)
+    monkeypatch.setattr(thresholds, "DENSE_CELLS", 0)
     X = np.hstack([counts(120, 9), np.zeros((120, 30))])
     if metric in ("euclidean", "manhattan", "sqeuclidean"):
         X[:, 0] += 1e8
@@ -95,7 +95,7 @@ def test_every_algorithm_tells_the_truth(metric, entry):
 @pytest.mark.parametrize("layout", [np.asarray, sparse.csr_array])
 @pytest.mark.parametrize("metric", FROM_SCIPY)
 def test_searches_on_hundreds_of_points_leave_no_envy(monkeypatch, metric, layout):
-    monkeypatch.setattr(limits, "DENSE_CELLS", 0)
+    monkeypatch.setattr(thresholds, "DENSE_CELLS", 0)
     X = np.hstack([counts(500, 41), np.zeros((500, 50))])
     run = ipviz.cluster(layout(X), 4, metric=metric)
     assert run.status == "stable"
@@ -106,7 +106,7 @@ def test_searches_on_hundreds_of_points_leave_no_envy(monkeypatch, metric, layou
 @pytest.mark.parametrize("metric", FROM_SCIPY)
 @pytest.mark.parametrize("layouts", ["dense-dense", "sparse-dense", "dense-sparse"])
 def test_predicts_the_nearest_cluster(monkeypatch, metric, aggregate, layouts):
-    monkeypatch.setattr(limits, "DENSE_CELLS", 0)
+    monkeypatch.setattr(thresholds, "DENSE_CELLS", 0)
     X = np.hstack([counts(50, 10), np.zeros((50, 20))])
     X[30:, -1] = 1
     fitted, new = (

@@ -7,7 +7,7 @@ from scipy import sparse
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import ipviz
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.distances import column_space, coordinates, metrics, threads, wide_space
 from ipviz.distances.make_space import make_space
 from tests import awkward
@@ -18,8 +18,8 @@ WEIGHTS = awkward.uneven_weights(N)
 
 @pytest.fixture(autouse=True)
 def shortcuts(monkeypatch):
-    monkeypatch.setattr(limits, "UNCOMPILED_POINTS", 0)
-    monkeypatch.setattr(limits, "PLAIN_POINTS", 0)
+    monkeypatch.setattr(thresholds, "UNCOMPILED_POINTS", 0)
+    monkeypatch.setattr(thresholds, "PLAIN_POINTS", 0)
     monkeypatch.setattr(column_space, "_SORTING", 5)
     monkeypatch.setattr(coordinates, "_SLICE", 500)
     monkeypatch.setattr(wide_space, "_BLOCK", 128)
@@ -65,7 +65,7 @@ def test_sums_lose_no_digits(metric, width, kind, shape):
 
 @pytest.mark.parametrize("metric", ["cosine", "correlation", "sqeuclidean", "manhattan", "hamming"])
 def test_an_audit_by_a_closed_form_is_exact_at_any_size(metric, monkeypatch):
-    monkeypatch.setattr(limits, "EXACT_POINTS", 10)
+    monkeypatch.setattr(thresholds, "EXACT_POINTS", 10)
     X, labels = awkward.awkward("lattice", N, 6)
     # Duplicates within and across clusters, a cluster of one, and a cluster of two copies.
     X[200:] = X[:100]

@@ -5,14 +5,14 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 import ipviz
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.algorithms.registry import ALGORITHMS
 from ipviz.distances.make_space import make_space
 from ipviz.distances.triangle import worst_shortcut
 from ipviz.run import trace_of
+from ipviz.stability.median_potential import TOUR_FACTOR
 from ipviz.stability.median_table import MedianTable
 from ipviz.stability.sampling import ClusterSampler
-from ipviz.stability.tours import TOUR_FACTOR
 from tests import oracle
 
 X = np.random.default_rng(0).normal(size=(60, 2))
@@ -85,7 +85,7 @@ def test_samples_around_a_hub_are_unbiased(share_at_hub):
 
 @pytest.mark.parametrize("metric", ["sqeuclidean", "cosine", "braycurtis"])
 def test_no_false_bound_on_large_data(monkeypatch, metric):
-    monkeypatch.setattr(limits, "EXACT_POINTS", 100)
+    monkeypatch.setattr(thresholds, "EXACT_POINTS", 100)
     points = np.random.default_rng(0).lognormal(size=(350, 3))
     labels = points[:, 0] > np.sort(points[:, 0])[-5]
     worst = oracle.violations(oracle.distance_matrix(points, metric), labels).max()

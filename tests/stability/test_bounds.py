@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from sklearn.datasets import make_blobs
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.distances import metrics
 from ipviz.distances.make_space import make_space
 from ipviz.progress import silent
@@ -72,7 +72,7 @@ def test_verification_agrees_with_the_definition(case):
 @pytest.mark.parametrize("shape", awkward.SHAPES)
 @pytest.mark.parametrize("metric", ["euclidean", "angular", "chebyshev"])
 def test_verification_finds_the_one_point_that_is_barely_envious(shape, metric, monkeypatch):
-    monkeypatch.setattr(limits, "PLAIN_POINTS", 0)
+    monkeypatch.setattr(thresholds, "PLAIN_POINTS", 0)
     X, labels = awkward.awkward(shape, 1500, 3)
     space = space_of(X, metric, awkward.uneven_weights(1500))
     worst = awkward.violations(distances_in(space), labels, space.weights).max()
@@ -82,7 +82,7 @@ def test_verification_finds_the_one_point_that_is_barely_envious(shape, metric, 
 
 @pytest.mark.parametrize("metric", ["euclidean", "chebyshev", "angular"])
 def test_bounds_alone_verify_separated_clusters(metric, monkeypatch):
-    monkeypatch.setattr(limits, "EXACT_POINTS", 0)
+    monkeypatch.setattr(thresholds, "EXACT_POINTS", 0)
     X, labels = make_blobs(N, centers=[(9, 0), (0, 9), (-9, 0)], random_state=0)
     space = space_of(X, metric, np.ones(N))
     assert verify(space, labels, 3, 2.0, silent).stable is True

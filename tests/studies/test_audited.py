@@ -7,7 +7,7 @@ import pytest
 from sklearn.metrics import silhouette_samples, silhouette_score
 
 import ipviz
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.datasets import Recipe, constructions
 from ipviz.studies import sentences, summaries
 from ipviz.studies.audited import from_labels, from_run
@@ -101,7 +101,7 @@ def test_a_merge_leaves_an_empty_cluster_that_nobody_envies():
 
 
 def test_estimates_are_called_estimates_and_never_stable(monkeypatch):
-    monkeypatch.setattr(limits, "EXACT_POINTS", 500)
+    monkeypatch.setattr(thresholds, "EXACT_POINTS", 500)
     dataset = Recipe("uniform", n=3000).build()
     labels = dataset.X[:, 0] > np.quantile(dataset.X[:, 0], 0.2)
     audited = from_labels(dataset, labels, "mean", 1.0)

@@ -1,6 +1,6 @@
 """The limits in docs/files.md are the ones that the code enforces."""
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.algorithms.registry import ALGORITHMS, NAMES
 from ipviz.paths import APP_FOLDER
 from ipviz.tables import limits as table_limits
@@ -16,8 +16,8 @@ def test_limits_on_tables_and_clusters():
         "Cells": f"{table_limits.MAX_CELLS:,}",
         "Points in a distance matrix": f"{table_limits.MAX_MATRIX_POINTS:,}",
         "Values in a text feature": f"{table_limits.MAX_CATEGORIES:,}",
-        "Clusters, k": f"{limits.MAX_CLUSTERS:,}",
-        "Points × k": f"{limits.MAX_POINTS_TIMES_CLUSTERS:,}",
+        "Clusters, k": f"{thresholds.MAX_CLUSTERS:,}",
+        "Points × k": f"{thresholds.MAX_POINTS_TIMES_CLUSTERS:,}",
     }.items():
         assert f"| {what} | {most} |" in PAGE
 

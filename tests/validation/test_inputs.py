@@ -14,7 +14,7 @@ from sklearn.metrics import silhouette_samples
 from sklearn.neighbors import kneighbors_graph
 
 import ipviz
-from ipviz import IPStableClustering, limits
+from ipviz import IPStableClustering, thresholds
 from tests import oracle
 
 X = np.random.default_rng(0).normal(size=(40, 3))
@@ -177,6 +177,6 @@ def test_a_function_that_gives_no_distances_is_refused(function, cause):
 
 
 def test_a_function_is_limited_in_size():
-    n = limits.FUNCTION_ROWS + 1
+    n = thresholds.FUNCTION_ROWS + 1
     with pytest.raises(ValueError, match="at most 5,000 rows"):
         ipviz.audit(np.zeros((n, 1)), np.zeros(n), metric=minkowski)

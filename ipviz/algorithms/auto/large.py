@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ipviz import limits, wording
+from ipviz import thresholds, wording
 from ipviz.algorithms.auto.attempts import Improver
 from ipviz.algorithms.auto.watching import doubtful_pairs, open_pairs
 from ipviz.arrays import Bools, Ints, members_of
@@ -37,12 +37,12 @@ class _Search:
     def run(self) -> Outcome:
         problem, space = self._problem, self._problem.space
         if isinstance(problem.init, str):
-            self._rehearse(limits.EXACT_POINTS // 5, regroup=True)
+            self._rehearse(thresholds.EXACT_POINTS // 5, regroup=True)
         if space.closed_form:
             self._settle(Improver(problem, necessary=np.inf), _NUDGES)
         elif not self._finish(open_pairs, _CHECKS):
             if not self._finish(doubtful_pairs, 2):
-                self._rehearse(limits.EXACT_POINTS, regroup=False)
+                self._rehearse(thresholds.EXACT_POINTS, regroup=False)
                 self._finish(doubtful_pairs, 2)
             # Most of the envy has gone, which may have brought certainty within reach.
             self._finish(open_pairs, _CHECKS)

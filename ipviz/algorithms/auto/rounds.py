@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ipviz import limits, wording
+from ipviz import thresholds, wording
 from ipviz.arrays import Floats, Ints
 from ipviz.distances.space import Space
 from ipviz.search.cycles import CycleWatch
@@ -26,8 +26,8 @@ _CROWD = 8
 
 
 def suits_rounds(space: Space) -> bool:
-    slow = space.n > limits.PLAIN_POINTS and space.n * space.effort > _QUICK_PASS
-    return slow or space.n > limits.EXACT_POINTS
+    slow = space.n > thresholds.PLAIN_POINTS and space.n * space.effort > _QUICK_PASS
+    return slow or space.n > thresholds.EXACT_POINTS
 
 
 def descend_in_rounds(problem: Problem, table: MeanTable, may_go_on: Callable[[], bool]) -> Descent:

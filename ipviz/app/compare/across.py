@@ -8,11 +8,12 @@ from streamlit.delta_generator import DeltaGenerator
 from ipviz import wording
 from ipviz.app.compare.contest import Lineup
 from ipviz.app.compare.notes import absentees, terms_of
-from ipviz.app.shared import elements
-from ipviz.app.shared.elements import tag
-from ipviz.app.shared.progress import compute
-from ipviz.app.shared.state import AppState
-from ipviz.app.shared.text import as_typed
+from ipviz.app.hosts.downloads import download_with_icon
+from ipviz.app.state.app_state import AppState
+from ipviz.app.widgets import elements
+from ipviz.app.widgets.elements import tag
+from ipviz.app.widgets.progress import compute
+from ipviz.app.widgets.text import as_typed
 from ipviz.figures import palette
 from ipviz.figures.comparison import MEASURES, across_k
 from ipviz.studies.comparison import Bench, scores_csv
@@ -35,7 +36,7 @@ def across_view(state: AppState, bench: Bench, lineup: Lineup, row: DeltaGenerat
     if scores := found.scores:
         with row:
             name = f"{file_stem(bench.dataset.title)}-across-k.csv"
-            elements.download("Download", partial(scores_csv, scores, terms), name)
+            download_with_icon("Download", partial(scores_csv, scores, terms), name)
         _key(lineup)
         estimated = ", estimated" * any(score.estimated for score in scores)
         places = elements.columns("halves", 4)

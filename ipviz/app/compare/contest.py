@@ -7,10 +7,11 @@ from typing import NamedTuple
 import streamlit as st
 
 from ipviz.algorithms import registry
-from ipviz.app.shared import elements, widgets
-from ipviz.app.shared.keeping import kept
-from ipviz.app.shared.settings import count_labels, most_clusters
-from ipviz.app.shared.state import AppState
+from ipviz.app.state.app_state import AppState
+from ipviz.app.state.keeping import kept
+from ipviz.app.widgets import controls as widgets
+from ipviz.app.widgets import elements
+from ipviz.job.search import count_labels, most_clusters
 from ipviz.studies.baselines import BASELINES
 from ipviz.studies.comparison import GIVEN, Bench, Terms, refusals
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 from ipviz import wording
 from ipviz.app.compare.contest import Lineup
-from ipviz.app.shared.text import as_typed
+from ipviz.app.widgets.text import as_typed
 from ipviz.distances.metrics import METRICS
 from ipviz.studies.baselines import BASELINES, K_MEANS_STARTS
 from ipviz.studies.comparison import GIVEN, Score

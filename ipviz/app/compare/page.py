@@ -6,11 +6,11 @@ from ipviz.app.compare.across import across_view
 from ipviz.app.compare.contest import Contest, controls, get_contest
 from ipviz.app.compare.results import pictures_view, table_view
 from ipviz.app.compare.scale import scale_view
-from ipviz.app.shared import elements, page_links
-from ipviz.app.shared.loading import finish_loading, show_doubts
-from ipviz.app.shared.settings import most_clusters
-from ipviz.app.shared.shell import page
-from ipviz.app.shared.state import AppState
+from ipviz.app.shell import page
+from ipviz.app.state.app_state import AppState
+from ipviz.app.widgets import elements, page_links
+from ipviz.app.widgets.loading import finish_loading, show_doubts
+from ipviz.job.search import most_clusters
 from ipviz.tables import doubts
 
 _VIEWS = {"Side by side": pictures_view, "Table": table_view, "Across k": across_view}

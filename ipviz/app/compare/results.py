@@ -12,13 +12,14 @@ from streamlit.delta_generator import DeltaGenerator
 from ipviz import wording
 from ipviz.app.compare.contest import Lineup
 from ipviz.app.compare.notes import absentees, terms_of
+from ipviz.app.hosts.downloads import download_with_icon
+from ipviz.app.hosts.player import projection_of
 from ipviz.app.inspect.inspection import open_in_inspect
-from ipviz.app.shared import elements
-from ipviz.app.shared.elements import Markup, tag
-from ipviz.app.shared.player import projection_of
-from ipviz.app.shared.progress import compute, results_to_keep
-from ipviz.app.shared.state import AppState
-from ipviz.app.shared.text import as_typed
+from ipviz.app.state.app_state import AppState
+from ipviz.app.widgets import elements
+from ipviz.app.widgets.elements import Markup, tag
+from ipviz.app.widgets.progress import compute, results_to_keep
+from ipviz.app.widgets.text import as_typed
 from ipviz.figures import palette
 from ipviz.figures.envy_map import envy_map
 from ipviz.figures.projections import Projection
@@ -83,11 +84,11 @@ def _compare(bench: Bench, lineup: Lineup, row: DeltaGenerator) -> Comparison | 
         stem = file_stem(bench.dataset.title)
         with row.popover("Download", icon=":material/download:"):
             make = partial(scores_csv, found.scores, lineup.terms)
-            elements.download("The table (CSV)", make, f"{stem}-comparison.csv", width="stretch")
+            download_with_icon("The table (CSV)", make, f"{stem}-comparison.csv", width="stretch")
             st.caption("Every row of the data, with its cluster and violation:")
             for method, audited in found.clusterings.items():
                 name = f"{stem}-{file_stem(method)}.csv"
-                elements.download(f"{method} (CSV)", audited.csv, name, width="stretch")
+                download_with_icon(f"{method} (CSV)", audited.csv, name, width="stretch")
     return found
 
 

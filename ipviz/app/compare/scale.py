@@ -7,10 +7,12 @@ import pandas as pd
 import streamlit as st
 
 from ipviz import wording
-from ipviz.app.shared import elements, widgets
-from ipviz.app.shared.elements import tag
-from ipviz.app.shared.keeping import kept
-from ipviz.app.shared.progress import compute
+from ipviz.app.hosts.downloads import download_with_icon
+from ipviz.app.state.keeping import kept
+from ipviz.app.widgets import controls as widgets
+from ipviz.app.widgets import elements
+from ipviz.app.widgets.elements import tag
+from ipviz.app.widgets.progress import compute
 from ipviz.figures import palette
 from ipviz.figures.comparison import across_n
 from ipviz.studies.scale import (
@@ -96,7 +98,7 @@ def scale_view() -> None:
         )
         if found is not None:
             with row:
-                elements.download(
+                download_with_icon(
                     "Download", partial(_csv, found, k, dimensions), "ipviz-scale.csv"
                 )
             _results(found, f"k = {k}, {wording.count(dimensions, 'dimension')}")

@@ -9,12 +9,12 @@ from ipviz.app.data import preview
 from ipviz.app.data.question import question
 from ipviz.app.data.settings import settings
 from ipviz.app.data.sources import sources
-from ipviz.app.shared import elements
-from ipviz.app.shared.editor import DataEditor
-from ipviz.app.shared.loading import finish_loading
-from ipviz.app.shared.pages import PAGES
-from ipviz.app.shared.shell import page
-from ipviz.app.shared.text import as_typed
+from ipviz.app.pages import PAGES
+from ipviz.app.shell import page
+from ipviz.app.state.editor import DataEditor
+from ipviz.app.widgets import elements
+from ipviz.app.widgets.loading import finish_loading
+from ipviz.app.widgets.text import as_typed
 from ipviz.tables import Dataset
 
 

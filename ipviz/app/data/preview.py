@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from ipviz.app.shared import elements
-from ipviz.app.shared.editor import DataEditor
-from ipviz.app.shared.loading import warning
-from ipviz.app.shared.player import projection_of
-from ipviz.app.shared.text import as_typed
-from ipviz.app.shared.widgets import field
+from ipviz.app.hosts.player import projection_of
+from ipviz.app.state.editor import DataEditor
+from ipviz.app.widgets import elements
+from ipviz.app.widgets.controls import field
+from ipviz.app.widgets.loading import warning
+from ipviz.app.widgets.text import as_typed
 from ipviz.figures import axes, theme
 from ipviz.figures.axes import Spec
 from ipviz.figures.projections import Projection

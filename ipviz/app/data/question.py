@@ -4,10 +4,10 @@ import streamlit as st
 
 from ipviz.app.data.widgets import choice
 from ipviz.app.inspect.inspection import go_to_inspect
-from ipviz.app.shared import elements
-from ipviz.app.shared.editor import DataEditor, OwnFile
-from ipviz.app.shared.pages import PAGES
-from ipviz.app.shared.state import Position
+from ipviz.app.pages import PAGES
+from ipviz.app.state.app_state import Position
+from ipviz.app.state.editor import DataEditor, OwnFile
+from ipviz.app.widgets import elements
 from ipviz.studies.labelling import label_candidates
 from ipviz.tables import NO_COLUMN, Dataset
 from ipviz.tables.notes import quote

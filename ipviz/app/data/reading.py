@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from ipviz.app.data.widgets import choice, editing
-from ipviz.app.shared.editor import DataEditor
+from ipviz.app.state.editor import DataEditor
 from ipviz.tables import ReadOptions
 from ipviz.tables.options import DECIMAL_MARKS, SEPARATORS
 from ipviz.tables.reading.reader import sheet_names

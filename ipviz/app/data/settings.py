@@ -6,8 +6,8 @@ import streamlit as st
 
 from ipviz import wording
 from ipviz.app.data.widgets import Edit, choice, editing, scaling_and_metric
-from ipviz.app.shared import elements
-from ipviz.app.shared.editor import DataEditor, OwnFile
+from ipviz.app.state.editor import DataEditor, OwnFile
+from ipviz.app.widgets import elements
 from ipviz.datasets import GENERATORS, RANGES, SAMPLES, Recipe
 from ipviz.distances.metrics import METRICS
 from ipviz.studies.labelling import role_columns

@@ -4,9 +4,9 @@ import streamlit as st
 
 from ipviz.app.data.reading import reading_options
 from ipviz.app.data.widgets import editing
-from ipviz.app.shared import elements
-from ipviz.app.shared.editor import DataEditor
-from ipviz.app.shared.text import as_typed
+from ipviz.app.state.editor import DataEditor
+from ipviz.app.widgets import elements
+from ipviz.app.widgets.text import as_typed
 from ipviz.datasets import GENERATORS, SAMPLES, Recipe
 from ipviz.tables.limits import MAX_BYTES
 

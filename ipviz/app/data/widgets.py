@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from ipviz.app.shared.widgets import bound, menu
+from ipviz.app.widgets.controls import bound, menu
 from ipviz.distances.metrics import FEATURE_METRICS, METRICS
 
 Edit = Callable[..., None]

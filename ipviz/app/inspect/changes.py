@@ -5,12 +5,12 @@ from collections.abc import Hashable
 import numpy as np
 import streamlit as st
 
+from ipviz.app.hosts.player import projection_of
 from ipviz.app.inspect.inspection import Plan
-from ipviz.app.shared import elements
-from ipviz.app.shared.elements import tag
-from ipviz.app.shared.player import projection_of
-from ipviz.app.shared.progress import compute
-from ipviz.app.shared.text import as_typed
+from ipviz.app.widgets import elements
+from ipviz.app.widgets.elements import tag
+from ipviz.app.widgets.progress import compute
+from ipviz.app.widgets.text import as_typed
 from ipviz.figures.envy_map import envy_map
 from ipviz.figures.projections import View
 from ipviz.studies.audited import AuditedClustering

@@ -7,13 +7,14 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.app.inspect.inspection import COLUMN, GUEST, RUN, Inspection
-from ipviz.app.shared import elements, widgets
-from ipviz.app.shared.editor import DataEditor
-from ipviz.app.shared.progress import compute, results_to_keep
-from ipviz.app.shared.shell import current_result
-from ipviz.app.shared.state import AppState
+from ipviz.app.shell import current_result
+from ipviz.app.state.app_state import AppState
+from ipviz.app.state.editor import DataEditor
+from ipviz.app.widgets import controls as widgets
+from ipviz.app.widgets import elements
+from ipviz.app.widgets.progress import compute, results_to_keep
 from ipviz.progress import Progress
 from ipviz.studies.audited import AuditedClustering, from_labels, from_run
 from ipviz.studies.labelling import label_candidates, with_label_column
@@ -218,7 +219,7 @@ def _audited(
     dataset: Dataset, key: Hashable, alpha: float, work: Callable[[Progress], AuditedClustering]
 ) -> AuditedClustering | None:
     # Exact distances serve any alpha, but samples are spent on the points near it.
-    may_sample = dataset.n_points > limits.EXACT_POINTS
+    may_sample = dataset.n_points > thresholds.EXACT_POINTS
     audited = compute(
         "inspect-audit",
         (key, alpha if may_sample else None),

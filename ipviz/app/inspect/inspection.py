@@ -6,14 +6,14 @@ from typing import NoReturn
 
 import streamlit as st
 
-from ipviz.app.shared import page_links
-from ipviz.app.shared.editor import DataEditor
-from ipviz.app.shared.keeping import kept
-from ipviz.app.shared.links import Link
-from ipviz.app.shared.pages import PAGES
-from ipviz.app.shared.settings import Settings
-from ipviz.app.shared.shell import get_state
-from ipviz.app.shared.state import AppState
+from ipviz.app.pages import PAGES
+from ipviz.app.shell import get_state
+from ipviz.app.state.app_state import AppState
+from ipviz.app.state.editor import DataEditor
+from ipviz.app.state.keeping import kept
+from ipviz.app.state.links import Link
+from ipviz.app.widgets import page_links
+from ipviz.job.search import Settings
 from ipviz.studies.audited import AuditedClustering
 from ipviz.studies.labelling import with_label_column
 from ipviz.studies.repair import RepairTerms

@@ -9,9 +9,10 @@ import streamlit as st
 from ipviz import wording
 from ipviz.app.inspect.choosing import Case
 from ipviz.app.inspect.inspection import Inspection
-from ipviz.app.shared import elements, widgets
-from ipviz.app.shared.pages import PAGES
-from ipviz.app.shared.progress import compute
+from ipviz.app.pages import PAGES
+from ipviz.app.widgets import controls as widgets
+from ipviz.app.widgets import elements
+from ipviz.app.widgets.progress import compute
 from ipviz.figures.envy_charts import envy_matrix, matrix_clusters, share_intervals, worst_bars
 from ipviz.figures.spread import silhouette_plot, violation_histogram
 from ipviz.studies.audited import AuditedClustering, codes_of

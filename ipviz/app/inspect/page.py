@@ -12,10 +12,10 @@ from ipviz.app.inspect.profiles import profiles_view
 from ipviz.app.inspect.repairing import repair_view
 from ipviz.app.inspect.saving import audit_downloads
 from ipviz.app.inspect.summary import summary
-from ipviz.app.shared import elements, page_links
-from ipviz.app.shared.loading import finish_loading
-from ipviz.app.shared.shell import page
-from ipviz.app.shared.state import AppState
+from ipviz.app.shell import page
+from ipviz.app.state.app_state import AppState
+from ipviz.app.widgets import elements, page_links
+from ipviz.app.widgets.loading import finish_loading
 
 # The numbers of a `Plan` that a link carries, each as ``repair_`` and its name, with their least.
 _LINKED_LIMITS = {"max_moved": 0, "keep_sizes": 0, "min_size": 1, "max_size": 1}

@@ -10,8 +10,9 @@ import numpy as np
 import streamlit as st
 
 from ipviz.app.inspect.inspection import Inspection, Plan
-from ipviz.app.shared import elements, widgets
-from ipviz.app.shared.text import as_typed
+from ipviz.app.widgets import controls as widgets
+from ipviz.app.widgets import elements
+from ipviz.app.widgets.text import as_typed
 from ipviz.studies.audited import AuditedClustering
 from ipviz.studies.repair import RepairTerms, takes_limits
 from ipviz.studies.summaries import ranking

@@ -7,13 +7,13 @@ import pandas as pd
 import streamlit as st
 
 from ipviz import wording
+from ipviz.app.components import component
+from ipviz.app.hosts.player import projection_of
 from ipviz.app.inspect.choosing import Case
-from ipviz.app.shared import elements
-from ipviz.app.shared.components import component
-from ipviz.app.shared.elements import tag
-from ipviz.app.shared.player import projection_of
-from ipviz.app.shared.progress import compute
-from ipviz.app.shared.text import as_typed
+from ipviz.app.widgets import elements
+from ipviz.app.widgets.elements import tag
+from ipviz.app.widgets.progress import compute
+from ipviz.app.widgets.text import as_typed
 from ipviz.arrays import Floats, Ints
 from ipviz.figures import palette
 from ipviz.figures.envy_map import envy_map, map_caption

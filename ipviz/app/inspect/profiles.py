@@ -5,9 +5,10 @@ import streamlit as st
 from ipviz import wording
 from ipviz.app.inspect.choosing import Case
 from ipviz.app.inspect.inspection import Inspection
-from ipviz.app.shared import elements, widgets
-from ipviz.app.shared.elements import Markup, tag
-from ipviz.app.shared.progress import compute
+from ipviz.app.widgets import controls as widgets
+from ipviz.app.widgets import elements
+from ipviz.app.widgets.elements import Markup, tag
+from ipviz.app.widgets.progress import compute
 from ipviz.figures import palette
 from ipviz.studies.audited import AuditedClustering
 from ipviz.studies.profiles import NOTABLE_GAP, Profile, Trait, profiles

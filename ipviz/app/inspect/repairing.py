@@ -11,15 +11,15 @@ from ipviz.app.inspect.choosing import Case
 from ipviz.app.inspect.inspection import Inspection, Plan
 from ipviz.app.inspect.planning import conflicts_in_words, limit_controls
 from ipviz.app.inspect.saving import repair_downloads
-from ipviz.app.shared import elements
-from ipviz.app.shared.elements import tag
-from ipviz.app.shared.pages import PAGES
-from ipviz.app.shared.progress import compute
-from ipviz.app.shared.settings import Settings
-from ipviz.app.shared.shell import open_in_play
-from ipviz.app.shared.state import AppState
-from ipviz.app.shared.text import as_typed
+from ipviz.app.pages import PAGES
+from ipviz.app.shell import open_in_play
+from ipviz.app.state.app_state import AppState
+from ipviz.app.widgets import elements
+from ipviz.app.widgets.elements import tag
+from ipviz.app.widgets.progress import compute
+from ipviz.app.widgets.text import as_typed
 from ipviz.figures.repair import trade_curve
+from ipviz.job.search import Settings
 from ipviz.studies.audited import AuditedClustering
 from ipviz.studies.repair import Repair, Repairer, RepairTerms, takes_limits
 from ipviz.studies.sentences import marked, percent

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from ipviz.app.hosts.downloads import download_with_icon
 from ipviz.app.inspect.choosing import Case
-from ipviz.app.shared import elements
 from ipviz.studies.repair import Repair
 from ipviz.tables import result_csv
 from ipviz.tables.notes import listing
@@ -15,14 +15,14 @@ _ABOUT_REPORT = "One page for a colleague who has never heard of IP stability, a
 def audit_downloads(case: Case) -> None:
     stem = file_stem(case.audited.dataset.title)
     about = "Every row of the data, with its cluster and violation, as CSV."
-    elements.download("Download", case.audited.csv, f"{stem}-audit.csv", help=about)
-    elements.download("Report", _report(case), f"{stem}-audit.html", help=_ABOUT_REPORT)
+    download_with_icon("Download", case.audited.csv, f"{stem}-audit.csv", help=about)
+    download_with_icon("Report", _report(case), f"{stem}-audit.html", help=_ABOUT_REPORT)
 
 
 def repair_downloads(case: Case, repair: Repair, seed: int) -> None:
     before, after = case.audited, repair.result
     stem = file_stem(before.dataset.title)
-    elements.download(
+    download_with_icon(
         "Download repair",
         lambda: result_csv(after.dataset, after.labels, after.audit, previous=before.labels),
         f"{stem}-repaired.csv",
@@ -30,7 +30,7 @@ def repair_downloads(case: Case, repair: Repair, seed: int) -> None:
         type="primary",
     )
     make = _report(case, repair, seed)
-    elements.download("Report on repair", make, f"{stem}-repaired.html", help=_ABOUT_REPORT)
+    download_with_icon("Report on repair", make, f"{stem}-repaired.html", help=_ABOUT_REPORT)
 
 
 def _report(case: Case, repair: Repair | None = None, seed: int = 0) -> Callable[[], bytes]:

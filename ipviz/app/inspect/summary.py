@@ -7,11 +7,11 @@ import streamlit as st
 from ipviz import wording
 from ipviz.app.inspect.choosing import Case
 from ipviz.app.play.remedies import way_out
-from ipviz.app.shared import elements
-from ipviz.app.shared.elements import Markup, tag
-from ipviz.app.shared.loading import get_editor, show_doubts
-from ipviz.app.shared.state import AppState
-from ipviz.app.shared.text import as_typed
+from ipviz.app.state.app_state import AppState
+from ipviz.app.widgets import elements
+from ipviz.app.widgets.elements import Markup, tag
+from ipviz.app.widgets.loading import get_editor, show_doubts
+from ipviz.app.widgets.text import as_typed
 from ipviz.studies.audited import AuditedClustering
 from ipviz.studies.imbalance import Imbalance, imbalance
 from ipviz.studies.sentences import about_distances, marked, percent, silhouette_text

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from ipviz.app.shared.board import BoardState
-from ipviz.app.shared.keeping import kept
+from ipviz.app.hosts.board import BoardState
+from ipviz.app.state.keeping import kept
 
 
 @dataclass

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from ipviz.app.hosts.board import BoardState, board
+from ipviz.app.hosts.player import player
 from ipviz.app.learn.attempt import Attempt
-from ipviz.app.learn.lesson import Drawing, Exhibit, Experiment, Lesson, Picture, Replay
-from ipviz.app.shared.board import BoardState, board
-from ipviz.app.shared.player import player
-from ipviz.app.shared.state import Position
-from ipviz.app.shared.widgets import field
+from ipviz.app.state.app_state import Position
+from ipviz.app.widgets.controls import field
+from ipviz.course.lesson import Drawing, Exhibit, Experiment, Lesson, Picture, Replay
 from ipviz.viewer.board.sketch import Sketch
 
 # Set in page.css.

@@ -3,7 +3,7 @@
 /** @type {{ipvizLesson?: {lesson: string, phase: string}}} */
 const shared = Object(globalThis);
 
-/** @param {import("../shared/js/streamlit.js").Component<{lesson: string, phase: string}>} component */
+/** @param {import("../js/streamlit.js").Component<{lesson: string, phase: string}>} component */
 export default function ({ data }) {
   const before = shared.ipvizLesson;
   shared.ipvizLesson = data;

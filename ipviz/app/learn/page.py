@@ -5,21 +5,21 @@ from pathlib import Path
 
 import streamlit as st
 
+from ipviz.app.components import component
 from ipviz.app.learn.attempt import Attempt, attempt_at
 from ipviz.app.learn.exhibits import OnShow, show
-from ipviz.app.learn.lesson import Lesson
-from ipviz.app.learn.lessons import LESSONS
 from ipviz.app.learn.statements import show_statement, unbroken
 from ipviz.app.learn.summary import SUMMARY, show_summary
+from ipviz.app.pages import PAGES
 from ipviz.app.sandbox.page import open_in_sandbox
-from ipviz.app.shared.address import show_in_address
-from ipviz.app.shared.components import component
-from ipviz.app.shared.keeping import kept
-from ipviz.app.shared.pages import PAGES
-from ipviz.app.shared.progress import compute
-from ipviz.app.shared.shell import get_state, open_in_play, page
-from ipviz.app.shared.text import as_typed
-from ipviz.app.shared.widgets import field
+from ipviz.app.shell import get_state, open_in_play, page
+from ipviz.app.state.address import show_in_address
+from ipviz.app.state.keeping import kept
+from ipviz.app.widgets.controls import field
+from ipviz.app.widgets.progress import compute
+from ipviz.app.widgets.text import as_typed
+from ipviz.course.lesson import Lesson
+from ipviz.course.lessons import LESSONS
 
 _HERE = Path(__file__).parent
 _NAMES = [*LESSONS, SUMMARY]

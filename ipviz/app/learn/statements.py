@@ -4,7 +4,7 @@ import re
 
 import streamlit as st
 
-from ipviz.app.learn.paper import Statement
+from ipviz.course.paper import Statement
 
 _FORMULA = re.compile(r"[αβ] [=≥] \S+(?: log n)?|\d+ log n")
 

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from ipviz.app.learn.lessons import LESSONS
-from ipviz.app.learn.paper import CITATION
-from ipviz.app.shared.pages import PAGES
+from ipviz.app.pages import PAGES
+from ipviz.course.lessons import LESSONS
+from ipviz.course.paper import CITATION
 
 SUMMARY = "summary"
 

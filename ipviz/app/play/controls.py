@@ -7,10 +7,10 @@ import streamlit as st
 
 from ipviz import wording
 from ipviz.algorithms.registry import ALGORITHMS
-from ipviz.app.shared import settings as choices
-from ipviz.app.shared.scenes import READY_MADE, scenes_for
-from ipviz.app.shared.state import AppState
-from ipviz.app.shared.widgets import bound, data_menu
+from ipviz.app.state.app_state import AppState
+from ipviz.app.widgets.controls import bound, data_menu
+from ipviz.job import search as choices
+from ipviz.job.scenes import READY_MADE, scenes_for
 
 _THRESHOLDS = (1.0, 1.2, 1.5, 2.0, 4.0)
 

@@ -3,10 +3,10 @@
 import streamlit as st
 
 from ipviz.app.play.controls import setting
-from ipviz.app.shared import settings as choices
-from ipviz.app.shared.state import AppState
-from ipviz.app.shared.widgets import bound, menu
+from ipviz.app.state.app_state import AppState
+from ipviz.app.widgets.controls import bound, menu
 from ipviz.figures.projections import View, fit_view, method_title, methods_for
+from ipviz.job import search as choices
 
 
 def more_settings(state: AppState) -> None:

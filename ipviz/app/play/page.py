@@ -6,16 +6,16 @@ from pathlib import Path
 
 import streamlit as st
 
+from ipviz.app.hosts.player import FILL_SCREEN, player
 from ipviz.app.play.controls import controls
 from ipviz.app.play.more_settings import more_settings
 from ipviz.app.play.remedies import way_out
 from ipviz.app.play.saving import save_menu
-from ipviz.app.shared.loading import finish_loading
-from ipviz.app.shared.player import FILL_SCREEN, player
-from ipviz.app.shared.scenes import READY_MADE, build_scene
-from ipviz.app.shared.settings import aggregates_for
-from ipviz.app.shared.shell import current_result, page
-from ipviz.app.shared.state import AppState, Position
+from ipviz.app.shell import current_result, page
+from ipviz.app.state.app_state import AppState, Position
+from ipviz.app.widgets.loading import finish_loading
+from ipviz.job.scenes import READY_MADE, build_scene
+from ipviz.job.search import aggregates_for
 
 _HEADLINE = "IP stability: no point would rather be in another cluster"
 _MEANING = "IP is for individual preference. Press Play to watch a search look for such clusters."

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from ipviz.algorithms.limited.terms import sizes_within
-from ipviz.app.shared.editor import DataEditor
-from ipviz.app.shared.state import AppState
+from ipviz.algorithms.constrained.terms import sizes_within
+from ipviz.app.state.app_state import AppState
+from ipviz.app.state.editor import DataEditor
 from ipviz.studies.imbalance import Imbalance
 from ipviz.viewer.player.words import Caution
 

@@ -5,11 +5,11 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from ipviz.app.shared import links
-from ipviz.app.shared.downloads import download
-from ipviz.app.shared.player import Shown
-from ipviz.app.shared.state import AppState
-from ipviz.app.shared.text import as_typed
+from ipviz.app.hosts.downloads import download
+from ipviz.app.hosts.player import Shown
+from ipviz.app.state import links
+from ipviz.app.state.app_state import AppState
+from ipviz.app.widgets.text import as_typed
 from ipviz.tables.results.run_files import clustering_csv, file_stem, steps_csv
 from ipviz.viewer.player.replay import replay_html
 

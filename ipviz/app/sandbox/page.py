@@ -6,17 +6,17 @@ from typing import NoReturn
 
 import streamlit as st
 
+from ipviz.app.hosts.board import BoardState, board
+from ipviz.app.hosts.downloads import download
+from ipviz.app.hosts.player import FILL_SCREEN
+from ipviz.app.pages import PAGES
 from ipviz.app.sandbox.examples import EXAMPLES, OPENING
 from ipviz.app.sandbox.sharing import TOO_LARGE, offer_link, open_link
-from ipviz.app.shared.board import BoardState, board
-from ipviz.app.shared.downloads import download
-from ipviz.app.shared.keeping import kept
-from ipviz.app.shared.pages import PAGES
-from ipviz.app.shared.player import FILL_SCREEN
-from ipviz.app.shared.settings import sketch_settings
-from ipviz.app.shared.shell import open_in_play, page
-from ipviz.app.shared.state import AppState
-from ipviz.app.shared.text import as_typed
+from ipviz.app.shell import open_in_play, page
+from ipviz.app.state.app_state import AppState
+from ipviz.app.state.keeping import kept
+from ipviz.app.widgets.text import as_typed
+from ipviz.job.search import sketch_settings
 from ipviz.tables.results.run_files import file_stem
 from ipviz.viewer.board.sketch import MOST_POINTS, Sketch
 from ipviz.viewer.board.sketch_files import read_sketch, sketch_csv

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import streamlit as st
 
-from ipviz.app.shared.address import show_in_address
-from ipviz.app.shared.board import BoardState
-from ipviz.app.shared.state import AppState
+from ipviz.app.hosts.board import BoardState
+from ipviz.app.state.address import show_in_address
+from ipviz.app.state.app_state import AppState
 from ipviz.viewer.board.sketch_links import link_text, read_link
 
 _PARAMETER = "drawing"

@@ -10,7 +10,7 @@ import jinja2
 import numpy as np
 
 from ipviz import __version__, wording
-from ipviz.algorithms.limited.goal import total_excess
+from ipviz.algorithms.constrained.goal import total_excess
 from ipviz.arrays import total_by
 from ipviz.distances.metrics import METRICS
 from ipviz.figures import palette

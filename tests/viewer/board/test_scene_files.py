@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from ipviz.app.sandbox.examples import EXAMPLES, OPENING
-from ipviz.app.shared.settings import run_search, sketch_settings
+from ipviz.job.search import run_search, sketch_settings
 from ipviz.paths import APP_FOLDER, DATA_FOLDER
 from ipviz.stability.aggregates import AGGREGATES
 from ipviz.tables import prepare, read_table

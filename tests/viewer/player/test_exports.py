@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 
 import ipviz
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.algorithms.registry import ALGORITHMS
-from ipviz.app.shared.scenes import OPENING_RECIPE, OPENING_SETTINGS
-from ipviz.app.shared.settings import Settings, fit_settings, run_search
 from ipviz.datasets import Recipe
 from ipviz.figures.projections import project
+from ipviz.job.scenes import OPENING_RECIPE, OPENING_SETTINGS
+from ipviz.job.search import Settings, fit_settings, run_search
 from ipviz.run import trace_of
 from ipviz.stability.timeline import envy_timeline
 from ipviz.studies.comparison import Bench, Terms
@@ -91,7 +91,7 @@ def test_every_algorithm_makes_a_scene_whose_steps_light_a_line(entry, k):
 
 
 def test_estimates_are_marked_and_never_called_stable(monkeypatch):
-    monkeypatch.setattr(limits, "EXACT_POINTS", 100)
+    monkeypatch.setattr(thresholds, "EXACT_POINTS", 100)
     dataset = Recipe("uniform", n=390).build()
     run = run_search(dataset, Settings(k=4))
     scene = scene_of(dataset, run)

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from sklearn.metrics import silhouette_samples
 
-from ipviz import limits
+from ipviz import thresholds
 from ipviz.algorithms.registry import find
-from ipviz.app.shared.scenes import OPENING_RECIPE, build_scene
-from ipviz.app.shared.settings import Settings, has_theorem, run_search
 from ipviz.datasets import Recipe
 from ipviz.distances.metrics import FEATURE_METRICS
+from ipviz.job.scenes import OPENING_RECIPE, build_scene
+from ipviz.job.search import Settings, has_theorem, run_search
 from ipviz.tables import Choices, prepare, read_table
 from ipviz.viewer.player.words import cautions_on
 from tests.viewer.player.test_exports import scene_of
@@ -43,7 +43,7 @@ def test_every_metric_plays_and_claims_a_theorem_only_if_it_is_a_metric(metric, 
 
 
 def test_a_verified_run_ends_with_no_envy_though_its_other_figures_are_estimates(monkeypatch):
-    monkeypatch.setattr(limits, "EXACT_POINTS", 389)
+    monkeypatch.setattr(thresholds, "EXACT_POINTS", 389)
     dataset = Recipe("uniform", n=390).build()
     run = run_search(dataset, Settings(k=4))
     scene = scene_of(dataset, run)

@@ -4,7 +4,7 @@ import { distanceBars } from "../../../viewer/js/distance_bars.js";
 
 /**
  * @typedef {Parameters<typeof distanceBars>[2] & {distances: (number | null)[], own: number}} Data
- * @param {import("../../shared/js/streamlit.js").Component<Data>} component
+ * @param {import("../../js/streamlit.js").Component<Data>} component
  */
 export default function ({ data, parentElement }) {
   const distances = data.distances.map((distance) => distance ?? Infinity);

@@ -11,7 +11,7 @@ import { withChange } from "./sketch.js";
 import { Rule, Summary } from "./summary.js";
 import { Toolbar } from "./toolbar.js";
 
-/** @typedef {"full" | "drag" | "alpha" | "aggregate" | "veiled"} Mode as in app/shared/board.py */
+/** @typedef {"full" | "drag" | "alpha" | "aggregate" | "veiled"} Mode as in app/hosts/board.py */
 
 const MOVE_MS = { first: 700, least: 60 };
 const HINTS = {

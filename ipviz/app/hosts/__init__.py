@@ -1,0 +1,1 @@
+"""Thin Streamlit hosts for the player, the board, uploads and downloads."""

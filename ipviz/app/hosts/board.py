@@ -1,0 +1,65 @@
+"""The board on a Streamlit page. The browser edits; the server keeps the latest scene."""
+
+import secrets
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+import streamlit as st
+
+from ipviz.app.components import component
+from ipviz.figures.palette import cluster_styles
+from ipviz.paths import VIEWER_FOLDER
+from ipviz.viewer.board.sketch import MOST_CLUSTERS, MOST_POINTS, Sketch
+
+_HERE = Path(__file__).parent
+
+# Every tool; dragging and moving, alone or with one control; or a still picture that hides envy.
+Mode = Literal["full", "drag", "alpha", "aggregate", "veiled"]
+
+
+@dataclass(eq=False)
+class BoardState:
+    """One board's scene, for a page to keep."""
+
+    sketch: Sketch
+    # The browser takes `sketch` whenever this changes, and otherwise keeps its own.
+    serial: str = field(default_factory=secrets.token_hex)
+    untouched: bool = True
+
+    def put(self, sketch: Sketch) -> None:
+        """Replace the scene. In the browser, Undo brings the old one back."""
+        self.sketch, self.serial, self.untouched = sketch, secrets.token_hex(), False
+
+    def collect(self, key: str) -> None:
+        """Take in the edits that the board `key` has reported."""
+        report = (st.session_state.get(key) or {}).get("report") or {}
+        if report.get("serial") == self.serial:
+            self.sketch, self.untouched = Sketch.from_json(report["sketch"]), False
+
+
+def board(
+    board_state: BoardState,
+    *,
+    key: str,
+    height: str,
+    mode: Mode = "full",
+    point: int | None = None,
+    axes: tuple[str, str] = ("x", "y"),
+) -> None:
+    """Show the board's scene for editing. `height` is a CSS length; `point` starts selected."""
+    # Also here, because a rerun that is cut short skips its callbacks.
+    board_state.collect(key)
+    data = {
+        "key": key,
+        "serial": board_state.serial,
+        "sketch": board_state.sketch.to_json(),
+        "restore": board_state.untouched and mode == "full",
+        "mode": mode,
+        "point": point,
+        "height": height,
+        "axes": axes,
+        "limits": {"points": MOST_POINTS, "styles": cluster_styles(range(MOST_CLUSTERS))},
+    }
+    mount = component("board", _HERE / "js/board_host.js", VIEWER_FOLDER / "board/board.css")
+    mount(data=data, key=key, on_report_change=lambda: board_state.collect(key))

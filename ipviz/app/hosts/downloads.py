@@ -1,0 +1,124 @@
+"""Files for the visitor, made on a click and sent over the page's own connection.
+
+``st.download_button`` leaves its file in a store that any visitor's rerun may sweep before the
+browser has fetched it. Here the browser asks for a file, part by part, until it has it all. It asks
+through a fragment, which neither reruns the page nor interrupts a rerun, but waits for it to end.
+"""
+
+import hashlib
+import json
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from ipviz.app.components import component
+from ipviz.app.state.background import Job
+from ipviz.app.state.keeping import kept, work_is_lost
+
+PART_BYTES = 4_000_000
+
+_HERE = Path(__file__).parent
+_COURIER = "ipviz-unseen-courier"
+_BUTTON = "ipviz-download-"
+_MOST_OFFERS = 32
+_WAIT_SECONDS = 0.5
+# A timed fragment makes Streamlit rerun on reconnecting, and shows that the tab is still open.
+_HEARTBEAT_SECONDS = 600
+
+
+@dataclass
+class _Desk:
+    """What this page load has offered, by button, and the files being made or sent, by order."""
+
+    offers: dict[str, tuple[str, Callable[[], bytes]]] = field(default_factory=dict)
+    jobs: dict[str, Job] = field(default_factory=dict)
+    page_is_running: bool = False
+    work: str = ""
+
+
+def download(
+    label: str, make: Callable[[], bytes], name: str, *, key: str | None = None, **options: Any
+) -> None:
+    """A button that saves ``make()`` as the file `name`. `options` are those of ``st.button``.
+
+    `make` runs on another thread, so it must not call Streamlit; a ValueError's text is shown.
+    Give a `key` if the label changes, or occurs twice on a page.
+    """
+    button = _BUTTON + hashlib.sha256((key or label).encode()).hexdigest()[:16]
+    offers = _desk().offers
+    offers.pop(button, None)
+    offers[button] = name, make
+    if len(offers) > _MOST_OFFERS:
+        del offers[next(iter(offers))]
+    st.button(label, key=button, **options)
+
+
+def download_with_icon(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
+    download(label, make, name, icon=":material/download:", **options)
+
+
+def courier() -> None:
+    """Serve this page's download buttons."""
+    desk, work = _desk(), kept("ipviz-work-name", secrets.token_hex)
+    if work != desk.work:
+        desk.offers, desk.jobs, desk.work = {}, {}, work
+    desk.page_is_running = True
+    _answer_browser()
+
+
+def _desk() -> _Desk:
+    desk: _Desk = st.session_state.setdefault("ipviz-downloads", _Desk())
+    return desk
+
+
+@st.fragment(run_every=_HEARTBEAT_SECONDS)
+def _answer_browser() -> None:
+    desk = _desk()
+    answer: dict[str, Any] = {}
+    part = b""
+    if desk.page_is_running:
+        # Its buttons are still to come. An empty answer makes the browser ask again.
+        desk.page_is_running = False
+    else:
+        if work_is_lost():
+            st.rerun()
+        orders = ((st.session_state.get(_COURIER) or {}).get("call") or {}).get("orders", [])
+        desk.jobs = {each["id"]: desk.jobs.get(each["id"]) or _start(desk, each) for each in orders}
+        if orders:
+            answer, part = _next_part(desk.jobs, orders[0])
+    heading = json.dumps({"serial": secrets.token_hex(4), "work": desk.work, **answer}).encode()
+    mount = component("courier", _HERE / "js/courier.js", _HERE / "courier.css")
+    mount(data=heading + b"\n" + part, key=_COURIER, on_call_change=lambda: None)
+
+
+def _start(desk: _Desk, order: dict[str, Any]) -> Job:
+    offer, same_work = desk.offers.get(order["button"]), order["work"] == desk.work
+
+    def work(_: object) -> tuple[str, bytes, str]:
+        if not same_work:
+            # The same button would now save the example that took its place.
+            raise ValueError("The server no longer has the work that was on show.")
+        if offer is None:
+            raise ValueError("The page has changed since that button was drawn.")
+        name, make = offer
+        content = make()
+        return name, content, hashlib.sha256(content).hexdigest()
+
+    return Job(order["id"], work, "Making a file")
+
+
+def _next_part(jobs: dict[str, Job], order: dict[str, Any]) -> tuple[dict[str, Any], bytes]:
+    job = jobs[order["id"]]
+    if not job.wait(_WAIT_SECONDS):
+        return {}, b""
+    if job.error is not None:
+        return {"id": order["id"], "error": job.error}, b""
+    name, content, digest = job.value
+    # After a long cut the file is made again, and may have come out differently.
+    start = order["received"] if order["digest"] == digest else 0
+    answer = {"id": order["id"], "name": name, "size": len(content), "digest": digest}
+    return answer | {"start": start}, content[start : start + PART_BYTES]

@@ -1,0 +1,217 @@
+"""The player on a Streamlit page."""
+
+import secrets
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from ipviz.app.components import component
+from ipviz.app.hosts.plotly_loading import plotly_arrived, send_plotly
+from ipviz.app.state.app_state import Position
+from ipviz.app.widgets.progress import compute, results_to_keep
+from ipviz.figures.projections import Projection, View, fit_view, project
+from ipviz.paths import VIEWER_FOLDER
+from ipviz.run import Run, trace_of
+from ipviz.stability.explain import distances_to_clusters
+from ipviz.stability.timeline import envy_timeline
+from ipviz.tables import Dataset
+from ipviz.viewer.player.scene import Scene, build_scene, encode
+from ipviz.viewer.player.words import Caution
+
+# Down to the bottom of the window, from wherever the player begins.
+FILL_SCREEN = "calc(100dvh - var(--ipviz-top) - 0.7rem)"
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """What the player showed when it last came to rest. `point` is a row of ``Dataset.X``."""
+
+    dataset: Dataset
+    run: Run
+    scene: Scene
+    step: int
+    point: int | None
+
+
+@dataclass
+class _Memory:
+    """What the server knows of one player, from rerun to rerun."""
+
+    # What the page asked for last time.
+    shown: Shown | None = None
+    position: Position = field(default_factory=Position)
+    report: dict[str, Any] = field(default_factory=dict)
+    # The browser goes to `cue` whenever `serial` changes.
+    cue: Position = field(default_factory=Position)
+    serial: int = 0
+
+    def follow(self, asked: Shown, *, on_page: bool, page_decides: bool) -> None:
+        """Move only if the page wants something new, so that no rerun pulls the viewer back.
+
+        A page that has heard where the viewer is decides, even if it asks for the same as before.
+        """
+        before, known = self.shown, self.position
+        self.shown = asked
+        if (
+            before is None
+            or before.run is not asked.run
+            or (before.step, before.point) != (asked.step, asked.point)
+            or page_decides
+        ):
+            self.position = Position(asked.step, asked.point)
+        if (
+            not on_page
+            or before is None
+            or before.scene is not asked.scene
+            or known != self.position
+        ):
+            self.cue, self.serial = self.position, secrets.randbits(48)
+
+
+def player(
+    dataset: Dataset,
+    run: Run,
+    *,
+    key: str,
+    view: View | None = None,
+    step: int = 0,
+    point: int | None = None,
+    magnify: Sequence[int] | None = None,
+    height: int | str = 560,
+    spoilers: bool = True,
+    tour: bool = False,
+    on_rest: Callable[[Position], None] | None = None,
+    way_out: Callable[[Caution], Callable[[], None] | None] = lambda caution: None,
+) -> Shown | None:
+    """Show `run`, and return where the viewer is in it; None if preparing it was stopped.
+
+    The page reruns when the viewer pauses, steps or selects a point, and not while the run plays.
+
+    Parameters
+    ----------
+    run : Run
+        Pass the same object on every rerun (`progress.compute` keeps it), or the player restarts.
+    key : str
+        Tells the players of the app apart.
+    step, point : int
+        Where to open; a negative step counts from the end. Passing other values later moves there.
+    magnify : sequence of int
+        Rows to show in a magnified inset.
+    height : int or str
+        In pixels, or as a CSS length.
+    spoilers : bool
+        Whether to show where the run is going before its last step.
+    tour : bool
+        Whether to offer newcomers the tour.
+    on_rest : callable
+        Called with the new position, before the page reruns.
+    way_out : callable
+        Given a warning, what its button does; None for no button.
+    """
+    memory: _Memory = st.session_state.setdefault("ipviz-players", {}).setdefault(key, _Memory())
+
+    def take_report() -> dict[str, Any]:
+        report: dict[str, Any] = (st.session_state.get(key) or {}).get("report") or {}
+        if report.get("plotly"):
+            plotly_arrived()
+        if report.get("serial") == memory.serial and report != memory.report:
+            memory.report, memory.position = report, Position(report["step"], report["row"])
+            if memory.shown is not None and memory.shown.run is run:
+                if on_rest is not None:
+                    on_rest(memory.position)
+                pressed = report.get("remedy")
+                if pressed is not None and (act := way_out(memory.shown.scene.cautions[pressed])):
+                    act()
+        return report
+
+    # Also here, because a rerun that is cut short skips its callbacks.
+    heard = memory.report
+    report = take_report()
+    page_decides = on_rest is not None and memory.report is heard
+    if scene := _prepare(dataset, run, key, view, magnify, spoilers):
+        step = min(step, len(run.steps) - 1) % len(run.steps)
+        asked = Shown(dataset, run, scene, step, point)
+        memory.follow(asked, on_page=key in st.session_state, page_decides=page_decides)
+    if memory.shown is None:
+        return None
+    shown = replace(memory.shown, step=memory.position.step, point=memory.position.point)
+
+    held = (report.get("scene"), report.get("serial")) == (shown.scene.id, memory.serial)
+    data = {
+        "key": key,
+        "id": shown.scene.id,
+        "scene": None if held else shown.scene.json,
+        "cue": {"step": memory.cue.step, "row": memory.cue.point, "serial": memory.serial},
+        "heard": report.get("at"),
+        "answer": _answer(shown),
+        "height": f"{height}px" if isinstance(height, int) else height,
+        "tour": tour,
+        "remedies": [way_out(caution) is not None for caution in shown.scene.cautions],
+    }
+    mount = component(
+        "player", Path(__file__).parent / "js/player_host.js", VIEWER_FOLDER / "player/player.css"
+    )
+    mount(data=data, key=key, on_report_change=take_report)
+    send_plotly(key)
+    return shown
+
+
+def projection_of(
+    dataset: Dataset, view: View | None = None, *, name: str = "projection"
+) -> Projection:
+    """The picture of `dataset`, with progress; the usual picture if `view` fails or is stopped."""
+    view = fit_view(view or View(), dataset)
+    picture = compute(
+        name,
+        (dataset.fingerprint, view),
+        partial(project, dataset, view),
+        label="Projecting the points",
+        otherwise="The usual picture is shown instead.",
+    )
+    return picture or project(dataset)
+
+
+def _prepare(
+    dataset: Dataset,
+    run: Run,
+    key: str,
+    view: View | None,
+    magnify: Sequence[int] | None,
+    spoilers: bool,
+) -> Scene | None:
+    picture = projection_of(dataset, view, name=f"{key}-projection")
+    keep = results_to_keep(dataset.n_points)
+    # Kept apart from the scene, so that another projection does not replay the run again.
+    timeline = compute(
+        f"{key}-timeline",
+        (run, picture.rows.tobytes()),
+        partial(envy_timeline, trace_of(run), picture.rows),
+        label="Preparing the replay",
+        keep=keep,
+    )
+    if timeline is None:
+        return None
+    rows = None if magnify is None else tuple(int(row) for row in magnify)
+    return compute(
+        f"{key}-scene",
+        (run, dataset.fingerprint, picture.caption, picture.axes, rows, spoilers),
+        lambda progress: build_scene(
+            dataset, run, picture, timeline, magnify=rows, spoilers=spoilers, progress=progress
+        ),
+        label="Preparing the replay",
+        keep=keep,
+    )
+
+
+def _answer(shown: Shown) -> str | None:
+    """The selected point's distances, for data that is too large for the browser to measure."""
+    if shown.point is None or shown.scene.measures_itself:
+        return None
+    run, codes = shown.run, trace_of(shown.run).codes_at(shown.step)
+    k = len(run.cluster_names)
+    distances = distances_to_clusters(trace_of(run).locations, codes, k, shown.point, run.aggregate)
+    return encode({"step": shown.step, "row": shown.point, "distances": distances})

@@ -1,0 +1,123 @@
+"""What every page shares: the visitor's state, the header, and the current run.
+
+A page script is short::
+
+    state = page("Inspect")
+    if result := current_result():
+        ...  # result.dataset, result.run, state.step, state.point
+"""
+
+from functools import partial
+from pathlib import Path
+from typing import NoReturn
+
+import streamlit as st
+
+from ipviz.app.hosts.downloads import courier
+from ipviz.app.hosts.uploads import protect_uploads
+from ipviz.app.pages import PAGES
+from ipviz.app.state import keeping, links
+from ipviz.app.state.address import show_in_address, writing_for
+from ipviz.app.state.app_state import AppState, Position, Result
+from ipviz.app.state.visitors.arriving import NEWS, STATE, News
+from ipviz.app.warming import warm_kernels
+from ipviz.app.widgets.header import header
+from ipviz.app.widgets.progress import compute, results_to_keep
+from ipviz.app.widgets.text import as_typed
+from ipviz.datasets import Recipe
+from ipviz.job.search import Settings, run_search
+from ipviz.tables import Dataset
+
+_HERE = Path(__file__).parent
+
+
+def get_state() -> AppState:
+    """This tab's state: as it was left, or else as the address describes it."""
+    state: AppState = keeping.current_work()[STATE]
+    return state
+
+
+def page(title: str, *, shows_scene: bool = True) -> AppState:
+    """Set the page up and draw its header. Call this first; `title` is a key of `PAGES`."""
+    st.set_page_config(f"{title} · ipviz", str(_HERE / "icon.svg"), layout="wide")
+    st.html(_HERE / "streamlit_internals.css")
+    st.html(_HERE / "shell.css")
+    state = get_state()
+    warm_kernels()
+    protect_uploads()
+    if header(title):
+        keeping.discard()
+    with st.container(key="ipviz-unseen-errands"):
+        keeping.mark_history()
+        writing_for(title)
+        show_in_address(links.LINK_KEYS, links.to_query(state) if shows_scene else {}, key=title)
+        courier()
+    _notices(state)
+    return state
+
+
+def _notices(state: AppState) -> None:
+    work = keeping.current_work()
+    news: News | None = work.get(NEWS)
+    if news and news.fingerprint != state.dataset.fingerprint:
+        news = work[NEWS] = None
+
+    def dismiss() -> None:
+        work[NEWS] = None
+        state.notices.clear()
+
+    place = st.empty()
+    if news or state.notices:
+        text = as_typed(" ".join([news.text, *state.notices] if news else state.notices))
+        with place.container(key="ipviz-notice", horizontal=True, vertical_alignment="center"):
+            if state.notices:
+                st.warning(text, icon=":material/link_off:")
+            else:
+                (st.warning if news and news.is_bad else st.info)(text, icon=":material/history:")
+            st.button("Dismiss", key="ipviz-dismiss", on_click=dismiss)
+
+
+def current_result() -> Result | None:
+    """The run for the current data and settings, found now if need be. Call it once on a page.
+
+    If that fails or is stopped, a notice says so and this is the previous result, or None.
+    """
+    state = get_state()
+    run = compute(
+        "run",
+        (state.dataset.fingerprint, state.settings),
+        partial(run_search, state.dataset, state.settings),
+        label="Clustering",
+        keep=results_to_keep(state.dataset.n_points),
+        otherwise="The previous run is still shown." if state.result else "",
+    )
+    if run is not None:
+        notices = len(state.notices)
+        state.accept(run)
+        if len(state.notices) > notices:
+            st.rerun()
+    return state.result
+
+
+def replace_dataset(dataset: Dataset, recipe: Recipe | None = None) -> None:
+    """Make `dataset` the data of every page. Without its `recipe`, a link cannot carry it."""
+    get_state().replace_dataset(dataset, recipe)
+
+
+def open_in_play(
+    dataset: Dataset,
+    settings: Settings,
+    *,
+    recipe: Recipe | None = None,
+    construction: str | None = None,
+    step: int = 0,
+) -> NoReturn:
+    """Go to Play with this scene. ``start="labels"`` starts from ``dataset.labels``.
+
+    `recipe`, or `construction` (a key of `scenes.SCENES`), lets a link carry the scene.
+    Back returns to everything as it was.
+    """
+    keeping.branch_off()
+    position = Position(step)
+    get_state().open(dataset, settings, recipe=recipe, construction=construction, position=position)
+    st.switch_page(PAGES["Play"][0])

@@ -1,0 +1,251 @@
+"""What one visitor is looking at. It lasts across pages, and `links` carries it in the address."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from ipviz.datasets import Recipe
+from ipviz.figures.projections import View
+from ipviz.job.scenes import (
+    OPENING_RECIPE,
+    OPENING_SETTINGS,
+    READY_MADE,
+    build_scene,
+    scenes_for,
+)
+from ipviz.job.search import (
+    NO_LIMITS,
+    Settings,
+    aggregates_for,
+    count_labels,
+    fit_settings,
+    unforced,
+    usual_settings,
+    usual_start,
+)
+from ipviz.run import Run
+from ipviz.tables import Dataset
+
+# More would make an address too long for some servers.
+_MOST_PINS_IN_A_LINK = 300
+
+
+@dataclass(frozen=True)
+class Position:
+    """A step of a run, and the selected point, as a row of ``Dataset.X``."""
+
+    step: int = 0
+    point: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A finished run, with the data and settings that made it."""
+
+    dataset: Dataset
+    settings: Settings
+    run: Run
+
+
+class Setup(NamedTuple):
+    """Data and settings to come back to; the arguments of `AppState.open`."""
+
+    dataset: Dataset
+    settings: Settings
+    recipe: Recipe | None = None
+    construction: str | None = None
+
+
+@dataclass(eq=False)
+class AppState:
+    """Change it in a widget's callback, or call ``st.rerun`` afterwards, so the address follows.
+
+    Attributes
+    ----------
+    dataset : Dataset
+        The data that was asked for last. Change it with `replace_dataset`.
+    settings : Settings
+        How to cluster it. Change them with `change_settings`.
+    recipe : Recipe or None
+    construction : str or None
+        Either rebuilds `dataset` from a link. Both are None for a visitor's own data.
+    own_dataset : Dataset or None
+        The visitor's upload, kept so that trying an example does not lose it.
+    own_settings : Settings or None
+        How they last clustered it.
+    guest : Setup or None
+        The last data that another page sent to Play and nothing can rebuild, such as a drawing.
+    wanted : Settings or None
+        What the visitor chose, of which `settings` is the part that suits the algorithm and data.
+    last_search : str
+        The algorithm for which the wanted α was chosen.
+    before_scene : Setup or None
+        What was on show before the app opened an algorithm's own scene in its place.
+    view : View
+        How the points are projected.
+    result : Result or None
+        The last run that finished; `shell.current_result` brings it up to date. After a failed or
+        stopped run it is still the one before, so pair its run with ``result.dataset``.
+    step, point : int, int or None
+        The step of `result` that is shown, and the selected point.
+    step_chosen : bool
+        Whether the visitor or their link picked `step`, which otherwise is just where runs open.
+    opening : Position or None
+        Where the next result opens, if not at its start.
+    notices : list of str
+        Plain text on what was wrong with the link, shown until dismissed or the scene changes.
+    arrival : dict
+        The link's parameters, until the page that it opened has read its own; see `page_links`.
+    """
+
+    dataset: Dataset
+    settings: Settings
+    recipe: Recipe | None = None
+    construction: str | None = None
+    own_dataset: Dataset | None = None
+    own_settings: Settings | None = None
+    guest: Setup | None = None
+    wanted: Settings | None = None
+    last_search: str = ""
+    before_scene: Setup | None = None
+    view: View = field(default_factory=View)
+    result: Result | None = None
+    step: int = 0
+    point: int | None = None
+    step_chosen: bool = False
+    opening: Position | None = None
+    notices: list[str] = field(default_factory=list)
+    arrival: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def linkable(self) -> bool:
+        rebuilt = self.recipe is not None or self.construction is not None
+        return rebuilt and len(self.settings.pinned) <= _MOST_PINS_IN_A_LINK
+
+    @property
+    def up_to_date(self) -> bool:
+        """Whether `result` is of the current data and settings."""
+        result = self.result
+        return bool(result and result.dataset is self.dataset and result.settings == self.settings)
+
+    @property
+    def _wish(self) -> Settings:
+        return self.wanted or unforced(self.settings, self.dataset)
+
+    def change_settings(self, **changes: Any) -> None:
+        self.wanted = replace(self._wish, **changes)
+        self.settings = fit_settings(self.wanted, self.dataset)
+        self.notices.clear()
+
+    def pick_algorithm(self, name: str) -> None:
+        """A search starts at α = 1. An algorithm that cannot take the data opens its own scene."""
+        self.leave_scene()
+        if not aggregates_for(self.dataset, name):
+            self.show_scene(scenes_for(name)[0])
+            return
+        if self.settings.entry.default_alpha:
+            self.last_search = self.settings.algorithm
+        self.change_settings(algorithm=name)
+        if self.settings.entry.default_alpha and name != self.last_search:
+            self.change_settings(alpha=self._first_alpha(name))
+
+    def _first_alpha(self, algorithm: str) -> float | None:
+        scene = READY_MADE.get(self.construction or "")
+        if scene and scene.settings.algorithm == algorithm:
+            return scene.settings.alpha
+        return None if algorithm == "auto" else 1.0
+
+    def show_scene(self, name: str) -> None:
+        """Open an algorithm's scene, until another algorithm is picked."""
+        before = self.before_scene or Setup(
+            self.dataset, self._wish, self.recipe, self.construction
+        )
+        self.open(*build_scene(name), construction=name)
+        self.before_scene = before
+
+    def leave_scene(self) -> None:
+        if self.before_scene:
+            dataset, settings, recipe, construction = self.before_scene
+            self.open(dataset, settings, recipe=recipe, construction=construction)
+
+    def reset(self) -> None:
+        """Back to the first screen; or, with an upload on show, to its first settings."""
+        if self.dataset is self.own_dataset:
+            self.open(self.dataset, usual_settings(self.dataset), position=Position())
+        else:
+            dataset = OPENING_RECIPE.build()
+            self.open(dataset, OPENING_SETTINGS, recipe=OPENING_RECIPE, position=Position())
+        self.view = View()
+
+    def replace_dataset(self, dataset: Dataset, recipe: Recipe | None = None) -> None:
+        """Switch to other data. Without a `recipe`, it is the visitor's upload."""
+        settings = self._settings_for(dataset, recipe)
+        if recipe is None:
+            self.own_dataset = dataset
+        self.open(dataset, settings, recipe=recipe)
+
+    def _settings_for(self, dataset: Dataset, recipe: Recipe | None) -> Settings:
+        """The same source, prepared another way, keeps its settings. New data starts afresh."""
+        usual, now, own = usual_settings(dataset), self._wish, self.own_dataset
+        if recipe is None:
+            kept = now if self.dataset is own else self.own_settings
+            if own is None or kept is None or own.table is not dataset.table:
+                return usual
+            if dataset is own:
+                return kept
+        elif self.recipe is not None and self.recipe.name == recipe.name:
+            same_parts = count_labels(dataset) == count_labels(self.dataset)
+            kept = now if same_parts else replace(now, k=usual.k)
+        else:
+            usual = OPENING_SETTINGS if recipe == OPENING_RECIPE else usual
+            # An algorithm under study is carried from example to example.
+            carried = now.algorithm != "auto" and aggregates_for(dataset, now.algorithm)
+            return replace(usual, algorithm=now.algorithm, alpha=1.0) if carried else usual
+        start = usual_start(dataset) if kept.start == "random" else kept.start
+        return replace(kept, start=start, **NO_LIMITS)
+
+    def discard_own_data(self) -> None:
+        """Forget the upload, and all that was made from it."""
+        self.own_dataset = self.own_settings = self.guest = self.result = None
+        self.reset()
+
+    def open(
+        self,
+        dataset: Dataset,
+        settings: Settings,
+        *,
+        recipe: Recipe | None = None,
+        construction: str | None = None,
+        position: Position | None = None,
+    ) -> None:
+        """Switch to a whole scene. The visitor's upload stays at hand."""
+        if self.dataset is self.own_dataset:
+            self.own_settings = self._wish
+        if recipe is None and construction is None and dataset is not self.own_dataset:
+            self.guest = Setup(dataset, settings)
+        columns = self.view.columns
+        if dataset is not self.dataset and not (columns and set(columns) <= set(dataset.numbers)):
+            self.view = View()
+        self.dataset, self.recipe, self.construction = dataset, recipe, construction
+        self.wanted, self.settings = unforced(settings, dataset), fit_settings(settings, dataset)
+        self.opening, self.before_scene, self.last_search = position, None, ""
+        self.step_chosen = position is not None and position.step != 0
+        self.notices.clear()
+
+    def go_to(self, step: int) -> None:
+        """Show a step of `result` that the visitor has picked."""
+        self.step, self.step_chosen = step, True
+
+    def accept(self, run: Run) -> None:
+        """Take `run` as the result of the current data and settings."""
+        same_data = self.result is not None and self.result.dataset is self.dataset
+        if self.opening is not None:
+            self.step, self.point = self.opening.step, self.opening.point
+        elif not self.up_to_date:
+            self.step, self.point = 0, self.point if same_data else None
+            self.step_chosen = False
+        if self.step >= len(run.steps):
+            self.notices.append(f"There is no step {self.step:,} in this run; showing its last.")
+        self.step = len(run.steps) - 1 if self.step < 0 else min(self.step, len(run.steps) - 1)
+        self.result, self.opening = Result(self.dataset, self.settings, run), None

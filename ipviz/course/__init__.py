@@ -1,0 +1,1 @@
+"""The lessons: their words, figures and layout, with no Streamlit."""
