@@ -13,10 +13,10 @@ from typing import NoReturn
 
 import streamlit as st
 
-from ipviz.app.hosts.downloads import courier
+from ipviz.app.hosts.downloads import download_channel
 from ipviz.app.hosts.uploads import protect_uploads
 from ipviz.app.pages import PAGES
-from ipviz.app.state import keeping, links
+from ipviz.app.state import links, store
 from ipviz.app.state.address import show_in_address, writing_for
 from ipviz.app.state.app_state import AppState, Position, Result
 from ipviz.app.state.visitors.arriving import NEWS, STATE, News
@@ -33,11 +33,11 @@ _HERE = Path(__file__).parent
 
 def get_state() -> AppState:
     """This tab's state: as it was left, or else as the address describes it."""
-    state: AppState = keeping.current_work()[STATE]
+    state: AppState = store.current_work()[STATE]
     return state
 
 
-def page(title: str, *, shows_scene: bool = True) -> AppState:
+def page(title: str, *, shows_setup: bool = True) -> AppState:
     """Set the page up and draw its header. Call this first; `title` is a key of `PAGES`."""
     st.set_page_config(f"{title} · ipviz", str(_HERE / "icon.svg"), layout="wide")
     st.html(_HERE / "streamlit_internals.css")
@@ -46,18 +46,18 @@ def page(title: str, *, shows_scene: bool = True) -> AppState:
     warm_kernels()
     protect_uploads()
     if header(title):
-        keeping.discard()
+        store.discard()
     with st.container(key="ipviz-unseen-errands"):
-        keeping.mark_history()
+        store.mark_history()
         writing_for(title)
-        show_in_address(links.LINK_KEYS, links.to_query(state) if shows_scene else {}, key=title)
-        courier()
+        show_in_address(links.LINK_KEYS, links.to_query(state) if shows_setup else {}, key=title)
+        download_channel()
     _notices(state)
     return state
 
 
 def _notices(state: AppState) -> None:
-    work = keeping.current_work()
+    work = store.current_work()
     news: News | None = work.get(NEWS)
     if news and news.fingerprint != state.dataset.fingerprint:
         news = work[NEWS] = None
@@ -117,7 +117,7 @@ def open_in_play(
     `recipe`, or `construction` (a key of `scenes.SCENES`), lets a link carry the scene.
     Back returns to everything as it was.
     """
-    keeping.branch_off()
+    store.branch_off()
     position = Position(step)
     get_state().open(dataset, settings, recipe=recipe, construction=construction, position=position)
     st.switch_page(PAGES["Play"][0])

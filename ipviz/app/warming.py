@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from ipviz import cluster, thresholds
-from ipviz.app.state.keeping import has_browser
+from ipviz.app.state.store import has_browser
 from ipviz.run import trace_of
 from ipviz.stability.timeline import envy_timeline
 

@@ -14,7 +14,7 @@ from ipviz.course.paper import Statement
 from ipviz.datasets import Recipe
 from ipviz.figures.axes import Spec
 from ipviz.figures.named_points import points_figure
-from ipviz.job.scenes import SCENES, build_scene
+from ipviz.job.presets import PRESET_TITLES, build_preset
 from ipviz.job.search import Settings, run_search, sketch_settings
 from ipviz.run import Run
 from ipviz.tables import Dataset
@@ -72,7 +72,7 @@ class Replay:
 
     @classmethod
     def of_construction(cls, name: str, title: str | None = None) -> Replay:
-        return cls(title or SCENES[name], *build_scene(name), construction=name)
+        return cls(title or PRESET_TITLES[name], *build_preset(name), construction=name)
 
     @classmethod
     def of_sketch(cls, sketch: Sketch) -> Replay:

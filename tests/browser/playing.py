@@ -7,8 +7,8 @@ from benchmarks.browsing import download_from
 from ipviz.figures.projections import project
 from ipviz.run import trace_of
 from ipviz.stability.timeline import envy_timeline
+from ipviz.viewer.player.recording import build_recording
 from ipviz.viewer.player.replay import replay_html
-from ipviz.viewer.player.scene import build_scene
 
 GREEN = "[data-tone=good]"
 
@@ -96,7 +96,7 @@ def listed_distances(page):
 
 def open_replay(page, folder, dataset, run, *, step=0, point=None, **options):
     projection = project(dataset)
-    scene = build_scene(
+    scene = build_recording(
         dataset, run, projection, envy_timeline(trace_of(run), projection.rows), **options
     )
     path = folder / f"{scene.id}-{step}-{point}.html"

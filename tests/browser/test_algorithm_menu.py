@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from ipviz.algorithms.registry import ALGORITHMS, find
 from ipviz.app.state import links
-from ipviz.job.scenes import READY_MADE, scenes_for
+from ipviz.job.presets import PRESETS, presets_for
 from ipviz.job.search import run_search
 from tests.browser.playing import GREEN, button, expect_step, go_to, player, ready, visit
 
@@ -120,12 +120,12 @@ def test_an_algorithms_scenes_are_a_click_away_and_light_every_line(new_page, se
     dark = {}
     for name in TITLES:
         pick(page, name)
-        for place, scene in enumerate(scenes_for(name)):
+        for place, scene in enumerate(presets_for(name)):
             # An algorithm that cannot take the data has opened its scene by itself.
             if f"scene={scene}&" not in page.url:
                 page.get_by_role("button", name="Next scene" if place else "Open its scene").click()
             expect(page).to_have_url(re.compile(f"scene={scene}&.*alpha=default"))
-            expect(page.get_by_text(READY_MADE[scene].watch)).to_be_visible()
+            expect(page.get_by_text(PRESETS[scene].watch)).to_be_visible()
             dataset, run = run_on_show(page)
             keys = list(find(name, run.aggregate).pseudocode)
             lines, greens = zip(*player(ready(page)).evaluate(WATCH), strict=True)

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from ipviz.job.scenes import OPENING_RECIPE, OPENING_SETTINGS
+from ipviz.job.presets import OPENING_RECIPE, OPENING_SETTINGS
 from ipviz.job.search import run_search
 from tests.browser import playing
 from tests.browser.playing import button, expect_step, picture, player, ready, visit

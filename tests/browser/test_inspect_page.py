@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from sklearn.metrics import silhouette_samples
 
 from ipviz.datasets import Recipe
-from ipviz.job.scenes import build_scene
+from ipviz.job.presets import build_preset
 from ipviz.job.search import run_search
 from tests import oracle
 from tests.browser.studying import (
@@ -216,7 +216,7 @@ def test_labels_that_a_user_brings_with_noise_markup_and_an_infinite_violation(p
 
 
 def test_the_step_between_a_merge_and_its_split(page):
-    step = [step.kind for step in run_search(*build_scene("wasted-clusters")).steps].index("merge")
+    step = [step.kind for step in run_search(*build_preset("wasted-clusters")).steps].index("merge")
     page.goto(f"/inspect?scene=wasted-clusters&step={step}")
     says(page, "is empty at this step", "origin")
     expect(page.locator(".ipviz-distances li")).to_have_count(2)

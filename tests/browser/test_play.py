@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 import ipviz
 from ipviz.datasets import Recipe
-from ipviz.job.scenes import OPENING_RECIPE, OPENING_SETTINGS
+from ipviz.job.presets import OPENING_RECIPE, OPENING_SETTINGS
 from ipviz.job.search import run_search
 from tests.browser import playing
 from tests.browser.playing import (

@@ -14,7 +14,7 @@ import ipviz
 from ipviz import wording
 from ipviz.datasets import Recipe
 from ipviz.figures import palette
-from ipviz.job.scenes import OPENING_RECIPE, OPENING_SETTINGS
+from ipviz.job.presets import OPENING_RECIPE, OPENING_SETTINGS
 from ipviz.job.search import Settings, run_search
 from ipviz.run import trace_of
 from ipviz.tables import Dataset

@@ -5,7 +5,7 @@ import pytest
 from ipviz.algorithms.registry import ALGORITHMS
 from ipviz.app.state import links
 from ipviz.datasets import Recipe
-from ipviz.job.scenes import build_scene
+from ipviz.job.presets import build_preset
 from ipviz.job.search import Settings, algorithms_for, fit_settings, run_search, starts_for
 from ipviz.tables import Dataset
 
@@ -47,7 +47,7 @@ def test_algorithms_that_cannot_take_the_data_are_not_offered():
     ],
 )
 def test_each_scene_shows_what_it_is_for(name, status, kind):
-    run = run_search(*build_scene(name))
+    run = run_search(*build_preset(name))
     assert (run.status, run.steps[1].kind) == (status, kind)
 
 

@@ -8,7 +8,7 @@ import streamlit as st
 
 from ipviz.algorithms import registry
 from ipviz.app.state.app_state import AppState
-from ipviz.app.state.keeping import kept
+from ipviz.app.state.store import kept
 from ipviz.app.widgets import controls as widgets
 from ipviz.app.widgets import elements
 from ipviz.job.search import count_labels, most_clusters

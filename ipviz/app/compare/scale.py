@@ -8,7 +8,7 @@ import streamlit as st
 
 from ipviz import wording
 from ipviz.app.hosts.downloads import download_with_icon
-from ipviz.app.state.keeping import kept
+from ipviz.app.state.store import kept
 from ipviz.app.widgets import controls as widgets
 from ipviz.app.widgets import elements
 from ipviz.app.widgets.elements import tag

@@ -17,7 +17,7 @@ import streamlit as st
 
 from ipviz.app.components import component
 from ipviz.app.state.background import Job
-from ipviz.app.state.keeping import kept, work_is_lost
+from ipviz.app.state.store import kept, work_is_lost
 
 PART_BYTES = 4_000_000
 
@@ -61,7 +61,7 @@ def download_with_icon(label: str, make: Callable[[], bytes], name: str, **optio
     download(label, make, name, icon=":material/download:", **options)
 
 
-def courier() -> None:
+def download_channel() -> None:
     """Serve this page's download buttons."""
     desk, work = _desk(), kept("ipviz-work-name", secrets.token_hex)
     if work != desk.work:

@@ -19,7 +19,7 @@ from ipviz.run import Run, trace_of
 from ipviz.stability.explain import distances_to_clusters
 from ipviz.stability.timeline import envy_timeline
 from ipviz.tables import Dataset
-from ipviz.viewer.player.scene import Scene, build_scene, encode
+from ipviz.viewer.player.recording import Recording, build_recording, encode
 from ipviz.viewer.player.words import Caution
 
 # Down to the bottom of the window, from wherever the player begins.
@@ -32,7 +32,7 @@ class Shown:
 
     dataset: Dataset
     run: Run
-    scene: Scene
+    recording: Recording
     step: int
     point: int | None
 
@@ -66,7 +66,7 @@ class _Memory:
         if (
             not on_page
             or before is None
-            or before.scene is not asked.scene
+            or before.recording is not asked.recording
             or known != self.position
         ):
             self.cue, self.serial = self.position, secrets.randbits(48)
@@ -123,8 +123,10 @@ def player(
             if memory.shown is not None and memory.shown.run is run:
                 if on_rest is not None:
                     on_rest(memory.position)
-                pressed = report.get("remedy")
-                if pressed is not None and (act := way_out(memory.shown.scene.cautions[pressed])):
+                pressed, cautions = report.get("remedy"), memory.shown.recording.cautions
+                if pressed is not None and (
+                    act := way_out(memory.shown.recording.cautions[pressed])
+                ):
                     act()
         return report
 
@@ -132,25 +134,25 @@ def player(
     heard = memory.report
     report = take_report()
     page_decides = on_rest is not None and memory.report is heard
-    if scene := _prepare(dataset, run, key, view, magnify, spoilers):
+    if recording := _prepare(dataset, run, key, view, magnify, spoilers):
         step = min(step, len(run.steps) - 1) % len(run.steps)
-        asked = Shown(dataset, run, scene, step, point)
+        asked = Shown(dataset, run, recording, step, point)
         memory.follow(asked, on_page=key in st.session_state, page_decides=page_decides)
     if memory.shown is None:
         return None
     shown = replace(memory.shown, step=memory.position.step, point=memory.position.point)
 
-    held = (report.get("scene"), report.get("serial")) == (shown.scene.id, memory.serial)
+    held = (report.get("recording"), report.get("serial")) == (shown.recording.id, memory.serial)
     data = {
         "key": key,
-        "id": shown.scene.id,
-        "scene": None if held else shown.scene.json,
+        "id": shown.recording.id,
+        "recording": None if held else shown.recording.json,
         "cue": {"step": memory.cue.step, "row": memory.cue.point, "serial": memory.serial},
         "heard": report.get("at"),
         "answer": _answer(shown),
         "height": f"{height}px" if isinstance(height, int) else height,
         "tour": tour,
-        "remedies": [way_out(caution) is not None for caution in shown.scene.cautions],
+        "remedies": [way_out(caution) is not None for caution in shown.recording.cautions],
     }
     mount = component(
         "player", Path(__file__).parent / "js/player_host.js", VIEWER_FOLDER / "player/player.css"
@@ -182,7 +184,7 @@ def _prepare(
     view: View | None,
     magnify: Sequence[int] | None,
     spoilers: bool,
-) -> Scene | None:
+) -> Recording | None:
     picture = projection_of(dataset, view, name=f"{key}-projection")
     keep = results_to_keep(dataset.n_points)
     # Kept apart from the scene, so that another projection does not replay the run again.
@@ -197,9 +199,9 @@ def _prepare(
         return None
     rows = None if magnify is None else tuple(int(row) for row in magnify)
     return compute(
-        f"{key}-scene",
+        f"{key}-recording",
         (run, dataset.fingerprint, picture.caption, picture.axes, rows, spoilers),
-        lambda progress: build_scene(
+        lambda progress: build_recording(
             dataset, run, picture, timeline, magnify=rows, spoilers=spoilers, progress=progress
         ),
         label="Preparing the replay",
@@ -209,7 +211,7 @@ def _prepare(
 
 def _answer(shown: Shown) -> str | None:
     """The selected point's distances, for data that is too large for the browser to measure."""
-    if shown.point is None or shown.scene.measures_itself:
+    if shown.point is None or shown.recording.measures_itself:
         return None
     run, codes = shown.run, trace_of(shown.run).codes_at(shown.step)
     k = len(run.cluster_names)

@@ -10,8 +10,8 @@ from ipviz.app.pages import PAGES
 from ipviz.app.shell import get_state
 from ipviz.app.state.app_state import AppState
 from ipviz.app.state.editor import DataEditor
-from ipviz.app.state.keeping import kept
 from ipviz.app.state.links import Link
+from ipviz.app.state.store import kept
 from ipviz.app.widgets import page_links
 from ipviz.job.search import Settings
 from ipviz.studies.audited import AuditedClustering

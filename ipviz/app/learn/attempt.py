@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from ipviz.app.hosts.board import BoardState
-from ipviz.app.state.keeping import kept
+from ipviz.app.state.store import kept
 
 
 @dataclass

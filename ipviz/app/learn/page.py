@@ -14,7 +14,7 @@ from ipviz.app.pages import PAGES
 from ipviz.app.sandbox.page import open_in_sandbox
 from ipviz.app.shell import get_state, open_in_play, page
 from ipviz.app.state.address import show_in_address
-from ipviz.app.state.keeping import kept
+from ipviz.app.state.store import kept
 from ipviz.app.widgets.controls import field
 from ipviz.app.widgets.progress import compute
 from ipviz.app.widgets.text import as_typed
@@ -29,7 +29,7 @@ def learn_page() -> None:
     if "lesson" in st.query_params:
         # A lesson needs nothing of the scene in Play, so faults in that part of a link are moot.
         get_state().notices.clear()
-    page("Learn", shows_scene=False)
+    page("Learn", shows_setup=False)
     st.html(_HERE / "page.css")
     name = _lesson_asked_for()
     contents = st.container(key="ipviz-lessons", horizontal=True, gap="xxsmall")

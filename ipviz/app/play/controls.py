@@ -10,7 +10,7 @@ from ipviz.algorithms.registry import ALGORITHMS
 from ipviz.app.state.app_state import AppState
 from ipviz.app.widgets.controls import bound, data_menu
 from ipviz.job import search as choices
-from ipviz.job.scenes import READY_MADE, scenes_for
+from ipviz.job.presets import PRESETS, presets_for
 
 _THRESHOLDS = (1.0, 1.2, 1.5, 2.0, 4.0)
 
@@ -19,7 +19,7 @@ def controls(state: AppState) -> None:
     data_menu(state, "play-data")
     _clusters(state)
     _algorithm(state)
-    _scene_button(state)
+    _preset_button(state)
     _threshold(state)
     _limits(state)
 
@@ -64,23 +64,26 @@ def _algorithm(state: AppState) -> None:
     )
 
 
-def _scene_button(state: AppState) -> None:
-    """Leads through the scenes of the algorithm, and then back."""
+def _preset_button(state: AppState) -> None:
+    """Open each preset of the algorithm in turn, and then return to the earlier data."""
     settings = state.settings
-    scenes = scenes_for(settings.algorithm)
-    if state.construction in scenes:
-        ahead, label = scenes[scenes.index(state.construction) + 1 :], "Next scene"
+    presets = presets_for(settings.algorithm)
+    if state.construction in presets:
+        ahead, label = presets[presets.index(state.construction) + 1 :], "Next scene"
     else:
-        ahead = sorted(scenes, key=lambda s: READY_MADE[s].settings.aggregate != settings.aggregate)
+        ahead = sorted(presets, key=lambda s: PRESETS[s].settings.aggregate != settings.aggregate)
         label = "Open its scene"
     button = partial(st.button, key="play-scene", width=142)
     if ahead:
         about = "A few points, placed so that its rules fire at the paper's own threshold."
         button(
-            label, icon=":material/movie:", help=about, on_click=partial(state.show_scene, ahead[0])
+            label,
+            icon=":material/movie:",
+            help=about,
+            on_click=partial(state.show_preset, ahead[0]),
         )
-    elif state.before_scene:
-        button("Leave the scene", icon=":material/undo:", on_click=state.leave_scene)
+    elif state.before_preset:
+        button("Leave the scene", icon=":material/undo:", on_click=state.leave_preset)
 
 
 def _threshold(state: AppState) -> None:

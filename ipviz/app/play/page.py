@@ -14,7 +14,7 @@ from ipviz.app.play.saving import save_menu
 from ipviz.app.shell import current_result, page
 from ipviz.app.state.app_state import AppState, Position
 from ipviz.app.widgets.loading import finish_loading
-from ipviz.job.scenes import READY_MADE, build_scene
+from ipviz.job.presets import PRESETS, build_preset
 from ipviz.job.search import aggregates_for
 
 _HEADLINE = "IP stability: no point would rather be in another cluster"
@@ -63,9 +63,9 @@ def play_page() -> None:
 
 
 def _what_to_watch(state: AppState) -> str:
-    if state.construction is None or state.settings != build_scene(state.construction)[1]:
+    if state.construction is None or state.settings != build_preset(state.construction)[1]:
         return _MEANING
-    watch, before = READY_MADE[state.construction].watch, state.before_scene
+    watch, before = PRESETS[state.construction].watch, state.before_preset
     if before and not aggregates_for(before.dataset, state.settings.algorithm):
         return (
             f"This algorithm cannot take {before.dataset.title}, so here is its own scene. {watch}"

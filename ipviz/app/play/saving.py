@@ -18,8 +18,8 @@ def save_menu(state: AppState, shown: Shown) -> None:
     dataset, run, step = shown.dataset, shown.run, shown.step
     stem = file_stem(dataset.title)
     with st.popover("Download", icon=":material/download:"):
-        st.caption(as_typed(f"Result: {shown.scene.headline}."))
-        for caution in shown.scene.cautions:
+        st.caption(as_typed(f"Result: {shown.recording.headline}."))
+        for caution in shown.recording.cautions:
             st.warning(as_typed(caution.text))
         download(
             "Final clustering (CSV)",
@@ -36,13 +36,13 @@ def save_menu(state: AppState, shown: Shown) -> None:
         )
         download(
             "Steps (CSV)",
-            partial(steps_csv, dataset, run, shown.scene.timeline),
+            partial(steps_csv, dataset, run, shown.recording.timeline),
             f"{stem}-steps.csv",
             width="stretch",
         )
         download(
             "Download replay (HTML)",
-            partial(replay_html, shown.scene, step, shown.point),
+            partial(replay_html, shown.recording, step, shown.point),
             f"{stem}-replay.html",
             width="stretch",
         )

@@ -14,7 +14,7 @@ from ipviz.app.sandbox.examples import EXAMPLES, OPENING
 from ipviz.app.sandbox.sharing import TOO_LARGE, offer_link, open_link
 from ipviz.app.shell import open_in_play, page
 from ipviz.app.state.app_state import AppState
-from ipviz.app.state.keeping import kept
+from ipviz.app.state.store import kept
 from ipviz.app.widgets.text import as_typed
 from ipviz.job.search import sketch_settings
 from ipviz.tables.results.run_files import file_stem
@@ -28,7 +28,7 @@ _FROM_PLAY = "The step on show in Play"
 
 
 def sandbox_page() -> None:
-    state = page("Sandbox", shows_scene=False)
+    state = page("Sandbox", shows_setup=False)
     board_state = _board_state()
     board_state.collect(_BOARD)
     try:

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from ipviz.datasets import Recipe
 from ipviz.figures.projections import View
-from ipviz.job.scenes import (
+from ipviz.job.presets import (
     OPENING_RECIPE,
     OPENING_SETTINGS,
-    READY_MADE,
-    build_scene,
-    scenes_for,
+    PRESETS,
+    build_preset,
+    presets_for,
 )
 from ipviz.job.search import (
     NO_LIMITS,
@@ -108,7 +108,7 @@ class AppState:
     guest: Setup | None = None
     wanted: Settings | None = None
     last_search: str = ""
-    before_scene: Setup | None = None
+    before_preset: Setup | None = None
     view: View = field(default_factory=View)
     result: Result | None = None
     step: int = 0
@@ -140,9 +140,9 @@ class AppState:
 
     def pick_algorithm(self, name: str) -> None:
         """A search starts at α = 1. An algorithm that cannot take the data opens its own scene."""
-        self.leave_scene()
+        self.leave_preset()
         if not aggregates_for(self.dataset, name):
-            self.show_scene(scenes_for(name)[0])
+            self.show_preset(presets_for(name)[0])
             return
         if self.settings.entry.default_alpha:
             self.last_search = self.settings.algorithm
@@ -151,22 +151,22 @@ class AppState:
             self.change_settings(alpha=self._first_alpha(name))
 
     def _first_alpha(self, algorithm: str) -> float | None:
-        scene = READY_MADE.get(self.construction or "")
-        if scene and scene.settings.algorithm == algorithm:
-            return scene.settings.alpha
+        preset = PRESETS.get(self.construction or "")
+        if preset and preset.settings.algorithm == algorithm:
+            return preset.settings.alpha
         return None if algorithm == "auto" else 1.0
 
-    def show_scene(self, name: str) -> None:
+    def show_preset(self, name: str) -> None:
         """Open an algorithm's scene, until another algorithm is picked."""
-        before = self.before_scene or Setup(
+        before = self.before_preset or Setup(
             self.dataset, self._wish, self.recipe, self.construction
         )
-        self.open(*build_scene(name), construction=name)
-        self.before_scene = before
+        self.open(*build_preset(name), construction=name)
+        self.before_preset = before
 
-    def leave_scene(self) -> None:
-        if self.before_scene:
-            dataset, settings, recipe, construction = self.before_scene
+    def leave_preset(self) -> None:
+        if self.before_preset:
+            dataset, settings, recipe, construction = self.before_preset
             self.open(dataset, settings, recipe=recipe, construction=construction)
 
     def reset(self) -> None:
@@ -229,7 +229,7 @@ class AppState:
             self.view = View()
         self.dataset, self.recipe, self.construction = dataset, recipe, construction
         self.wanted, self.settings = unforced(settings, dataset), fit_settings(settings, dataset)
-        self.opening, self.before_scene, self.last_search = position, None, ""
+        self.opening, self.before_preset, self.last_search = position, None, ""
         self.step_chosen = position is not None and position.step != 0
         self.notices.clear()
 

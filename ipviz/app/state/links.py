@@ -26,7 +26,7 @@ from ipviz.algorithms.registry import ALGORITHMS
 from ipviz.app.state.app_state import AppState, Position
 from ipviz.datasets import QUERY_KEYS, Recipe
 from ipviz.figures.projections import View, fit_view, methods_for
-from ipviz.job.scenes import OPENING_RECIPE, OPENING_SETTINGS, SCENES, build_scene
+from ipviz.job.presets import OPENING_RECIPE, OPENING_SETTINGS, PRESET_TITLES, build_preset
 from ipviz.job.search import (
     MAX_SEED,
     NO_LIMITS,
@@ -119,8 +119,8 @@ def _read_data(link: Link) -> AppState:
             "This link was made from someone's own data, which a link cannot carry. "
             "Load the file on the Data page; meanwhile, here is an example."
         )
-    elif name := link.choice("scene", list(SCENES)):
-        return AppState(*build_scene(name), construction=name)
+    elif name := link.choice("scene", list(PRESET_TITLES)):
+        return AppState(*build_preset(name), construction=name)
     given = {key: link.query[key] for key in QUERY_KEYS if key in link.query}
     recipe = _usable_recipe(link, given) if given else OPENING_RECIPE
     try:

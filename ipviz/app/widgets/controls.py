@@ -9,7 +9,7 @@ import streamlit as st
 
 from ipviz.app.state.app_state import AppState
 from ipviz.datasets import GENERATORS, SAMPLES, Recipe
-from ipviz.job.scenes import OPENING_RECIPE, SCENES, build_scene
+from ipviz.job.presets import OPENING_RECIPE, PRESET_TITLES, build_preset
 
 _OWN, _GUEST = "own", "guest"
 
@@ -74,11 +74,11 @@ def data_menu(state: AppState, key: str) -> None:
     titles = {_OWN: f"Yours: {own.title}"} if own else {}
     titles |= {_GUEST: f"Sent to Play: {guest.dataset.title}"} if guest else {}
     titles |= {name: source.title for name, source in GENERATORS.items()}
-    titles |= {name: sample.title for name, sample in SAMPLES.items()} | SCENES
+    titles |= {name: sample.title for name, sample in SAMPLES.items()} | PRESET_TITLES
 
     def choose(name: str) -> None:
-        if name in SCENES:
-            state.open(*build_scene(name), construction=name)
+        if name in PRESET_TITLES:
+            state.open(*build_preset(name), construction=name)
         elif name == _OWN and own:
             state.replace_dataset(own)
         elif name == _GUEST and guest:

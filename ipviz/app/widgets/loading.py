@@ -6,7 +6,7 @@ import streamlit as st
 
 from ipviz.app.state.app_state import AppState
 from ipviz.app.state.editor import DataEditor
-from ipviz.app.state.keeping import kept
+from ipviz.app.state.store import kept
 from ipviz.app.widgets.progress import compute
 from ipviz.app.widgets.text import as_typed
 from ipviz.tables import Dataset

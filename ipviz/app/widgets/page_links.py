@@ -19,8 +19,8 @@ from streamlit.delta_generator import DeltaGenerator
 
 from ipviz.app.state.address import show_in_address
 from ipviz.app.state.app_state import AppState
-from ipviz.app.state.keeping import kept
 from ipviz.app.state.links import Link
+from ipviz.app.state.store import kept
 from ipviz.app.widgets.controls import bound
 from ipviz.app.widgets.elements import MOST_ALPHA
 from ipviz.stability.aggregates import AGGREGATES

@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from ipviz.app.state.background import Job, Slot
-from ipviz.app.state.keeping import kept
+from ipviz.app.state.store import kept
 from ipviz.app.state.visitors.store import RESULTS
 from ipviz.app.widgets.text import as_typed
 from ipviz.progress import Progress

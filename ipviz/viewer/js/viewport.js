@@ -6,7 +6,7 @@ const MIN_ZOOM = 0.5;
 const MAX_ZOOM = 1e12;
 
 /**
- * @param {import("../player/js/scene.js").Scene} scene
+ * @param {import("../player/js/recording.js").Recording} recording
  * @param {Iterable<number>} points
  * @returns {Bounds}
  */

@@ -16,8 +16,8 @@ from ipviz.run import Run, trace_of
 from ipviz.stability.timeline import envy_timeline
 from ipviz.tables import Dataset
 from ipviz.tables.preparing.dataset import axis_names
+from ipviz.viewer.player.recording import MOST_VALUES_SENT, build_recording
 from ipviz.viewer.player.replay import replay_html
-from ipviz.viewer.player.scene import MOST_VALUES_SENT, build_scene
 
 # A frame keeps each player's styles, keys and scripts apart from the notebook's and the others'.
 _FRAME = (
@@ -33,7 +33,7 @@ def run_html(run: Run, names: Iterable[object] | None) -> str:
     dataset = _dataset_of(run, names)
     picture = project(dataset)
     timeline = envy_timeline(trace_of(run), picture.rows)
-    return replay_html(build_scene(dataset, run, picture, timeline)).decode()
+    return replay_html(build_recording(dataset, run, picture, timeline)).decode()
 
 
 class NotebookPlayer:

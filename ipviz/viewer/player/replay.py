@@ -9,7 +9,7 @@ from pathlib import Path
 from ipviz.paths import APP_FOLDER
 from ipviz.viewer.bundling import bundle
 from ipviz.viewer.player.plotly_bundle import packed_plotly_script
-from ipviz.viewer.player.scene import Scene
+from ipviz.viewer.player.recording import Recording
 
 _HERE = Path(__file__).parent
 _REPLAY = """<!doctype html>
@@ -29,15 +29,15 @@ _REPLAY = """<!doctype html>
 """
 
 
-def replay_html(scene: Scene, step: int = 0, point: int | None = None) -> bytes:
+def replay_html(recording: Recording, step: int = 0, point: int | None = None) -> bytes:
     """One page that holds the player, Plotly and the run, and opens at `step`."""
     position = {"step": step, "row": point}
     saved = json.dumps(
-        {"scene": scene.json, "position": position, "plotly": packed_plotly_script()}
+        {"scene": recording.json, "position": position, "plotly": packed_plotly_script()}
     )
     sheets = [(_HERE / name).read_text(encoding="utf-8") for name in ("player.css", "replay.css")]
     return _REPLAY.format(
-        title=html.escape(scene.title),
+        title=html.escape(recording.title),
         style="\n".join([_theme_css(), *sheets]),
         player=bundle(_HERE / "js/replay.js"),
         # A name such as "</script>" must not end the element that it is in.

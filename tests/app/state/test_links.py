@@ -4,7 +4,7 @@ from ipviz.app.state import links
 from ipviz.app.state.app_state import Position
 from ipviz.datasets import Recipe
 from ipviz.figures.projections import View
-from ipviz.job.scenes import OPENING_RECIPE, OPENING_SETTINGS, SCENES
+from ipviz.job.presets import OPENING_RECIPE, OPENING_SETTINGS, PRESET_TITLES
 from ipviz.job.search import Settings
 from ipviz.tables import Dataset
 
@@ -42,7 +42,7 @@ def test_a_link_of_the_first_release_opens_and_is_written_back():
 
 @pytest.mark.parametrize(
     "query",
-    [{}, {"data": "rings", "start": "default"}, *({"scene": name} for name in SCENES)],
+    [{}, {"data": "rings", "start": "default"}, *({"scene": name} for name in PRESET_TITLES)],
     ids=str,
 )
 def test_a_state_survives_its_link(query):

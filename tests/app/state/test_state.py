@@ -7,7 +7,7 @@ import pytest
 from ipviz.algorithms.registry import ALGORITHMS
 from ipviz.app.state import links
 from ipviz.datasets import Recipe
-from ipviz.job.scenes import OPENING_RECIPE, OPENING_SETTINGS, build_scene
+from ipviz.job.presets import OPENING_RECIPE, OPENING_SETTINGS, build_preset
 from ipviz.job.search import Settings, usual_settings
 from ipviz.tables import Dataset
 
@@ -49,7 +49,7 @@ def test_a_link_or_a_scene_does_not_pass_on_what_its_algorithm_imposed(state):
     arrived = links.from_query(links.to_query(state))
     arrived.pick_algorithm("auto")
     assert arrived.settings == OPENING_SETTINGS
-    state.open(*build_scene("chains"), construction="chains")
+    state.open(*build_preset("chains"), construction="chains")
     state.pick_algorithm("local-search")
     assert state.settings == Settings(k=3, algorithm="local-search", alpha=1, start="random")
 
@@ -58,20 +58,20 @@ def test_leaving_a_scene_brings_back_the_upload_and_its_settings(state):
     state.replace_dataset(UPLOAD)
     state.change_settings(k=2, seed=5)
     chosen = state.settings
-    state.show_scene("regroup")
-    state.show_scene("restless")
-    state.leave_scene()
+    state.show_preset("regroup")
+    state.show_preset("restless")
+    state.leave_preset()
     assert (state.dataset, state.settings) == (UPLOAD, chosen)
 
 
 def test_an_upload_does_not_inherit_a_high_threshold(state):
-    state.open(*build_scene("median-strays"), construction="median-strays")
+    state.open(*build_preset("median-strays"), construction="median-strays")
     state.replace_dataset(UPLOAD)
     assert state.settings == Settings(start="random")
 
 
 def test_an_example_keeps_the_algorithm_under_study_but_not_its_threshold(state):
-    state.open(*build_scene("median-strays"), construction="median-strays")
+    state.open(*build_preset("median-strays"), construction="median-strays")
     moons = Recipe("moons", centres=2)
     state.replace_dataset(moons.build(), moons)
     assert state.settings == Settings(k=2, algorithm="local-search", alpha=1, start="random")
@@ -82,7 +82,7 @@ def test_reset_keeps_an_upload_and_else_returns_to_the_first_screen(state):
     state.change_settings(k=2, aggregate="max")
     state.reset()
     assert (state.dataset, state.settings) == (UPLOAD, usual_settings(UPLOAD))
-    state.show_scene("strays")
+    state.show_preset("strays")
     state.reset()
     assert links.to_query(state) == links.to_query(links.from_query({}))
     assert state.own_dataset is UPLOAD

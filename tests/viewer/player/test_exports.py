@@ -10,14 +10,14 @@ from ipviz import thresholds
 from ipviz.algorithms.registry import ALGORITHMS
 from ipviz.datasets import Recipe
 from ipviz.figures.projections import project
-from ipviz.job.scenes import OPENING_RECIPE, OPENING_SETTINGS
+from ipviz.job.presets import OPENING_RECIPE, OPENING_SETTINGS
 from ipviz.job.search import Settings, fit_settings, run_search
 from ipviz.run import trace_of
 from ipviz.stability.timeline import envy_timeline
 from ipviz.studies.comparison import Bench, Terms
 from ipviz.tables import Dataset, prepare, read_table
 from ipviz.tables.results.run_files import clustering_csv, file_stem, steps_csv
-from ipviz.viewer.player.scene import build_scene
+from ipviz.viewer.player.recording import build_recording
 
 DATA = OPENING_RECIPE.build()
 RUN = run_search(DATA, OPENING_SETTINGS)
@@ -30,7 +30,7 @@ def read(content):
 def scene_of(dataset, run):
     picture = project(dataset)
     return json.loads(
-        build_scene(dataset, run, picture, envy_timeline(trace_of(run), picture.rows)).json
+        build_recording(dataset, run, picture, envy_timeline(trace_of(run), picture.rows)).json
     )
 
 

@@ -8,7 +8,7 @@ from ipviz import thresholds
 from ipviz.algorithms.registry import find
 from ipviz.datasets import Recipe
 from ipviz.distances.metrics import FEATURE_METRICS
-from ipviz.job.scenes import OPENING_RECIPE, build_scene
+from ipviz.job.presets import OPENING_RECIPE, build_preset
 from ipviz.job.search import Settings, has_theorem, run_search
 from ipviz.tables import Choices, prepare, read_table
 from ipviz.viewer.player.words import cautions_on
@@ -64,7 +64,7 @@ def test_a_tick_by_another_aggregate_says_how_the_mean_would_judge():
 
 
 def test_a_drained_cluster_is_a_warning_only_where_its_size_meant_something():
-    scene, settings = build_scene("shared-spot")
+    scene, settings = build_preset("shared-spot")
     assert not cautions_on(scene, run_search(scene, settings))
     rows = [f"{x + i / 50},{name}" for x, name, n in DRAINED for i in range(n)]
     own = prepare(read_table("\n".join(["x,team", *rows]), "teams.csv"), Choices(labels="team"))

@@ -8,9 +8,9 @@ import { measureTop } from "./page_top.js";
 /**
  * @typedef {object} Data
  * @property {string} key
- * @property {string} id of the scene
- * @property {string | null} scene left out once the browser has reported that it holds it
- * @property {import("../../../viewer/player/js/scene.js").Position & {serial: number}} cue where the page wants the player
+ * @property {string} id of the recording
+ * @property {string | null} recording left out once the browser has reported that it holds it
+ * @property {import("../../../viewer/player/js/recording.js").Position & {serial: number}} cue where the page wants the player
  * @property {number | null} heard when the last report that reached the server was made
  * @property {string | null} answer
  * @property {string} height a CSS length, which may use --ipviz-top
@@ -26,11 +26,11 @@ const PATIENCE_MS = 1500;
 class Connection {
   /** @type {Player | null} */
   player = null;
-  /** @type {import("../../../viewer/player/js/scene.js").Scene | null} */
-  scene = null;
-  /** @type {import("../../../viewer/player/js/scene.js").Position} */
+  /** @type {import("../../../viewer/player/js/recording.js").Recording | null} */
+  recording = null;
+  /** @type {import("../../../viewer/player/js/recording.js").Position} */
   position = { step: 0, row: null };
-  sceneId = "";
+  recordingId = "";
   serial = -1;
   timer = 0;
   stopMeasuring = () => {};
@@ -49,12 +49,12 @@ class Connection {
     const { data, parentElement } = component;
     this.component = component;
     if (data.heard === this.unheard?.at) this.#stopWaiting();
-    if (this.sceneId !== data.id) {
+    if (this.recordingId !== data.id) {
       this.unmount();
-      this.scene = data.scene === null ? null : decode(data.scene);
-      this.sceneId = this.scene ? data.id : "";
+      this.recording = data.recording === null ? null : decode(data.recording);
+      this.recordingId = this.recording ? data.id : "";
     }
-    if (!this.scene) {
+    if (!this.recording) {
       this.#send();
       return;
     }
@@ -66,19 +66,19 @@ class Connection {
       this.reported = JSON.stringify(this.position);
     }
     const fresh = !this.player;
-    const player = (this.player ??= this.#mount(this.scene));
+    const player = (this.player ??= this.#mount(this.recording));
     if (fresh || cued) player.playback.position = this.position;
     player.element.style.setProperty("--ipviz-height", data.height);
     player.explanation.answer = data.answer === null ? null : decode(data.answer);
     player.followTheme();
   }
 
-  /** @param {import("../../../viewer/player/js/scene.js").Scene} scene */
-  #mount(scene) {
+  /** @param {import("../../../viewer/player/js/recording.js").Recording} recording */
+  #mount(recording) {
     const { data, parentElement } = this.component;
     const remedies = data.remedies.map((can, caution) => (can ? () => this.#send(caution) : null));
     const options = { tour: data.tour, roomy: true, remedies };
-    const player = new Player(parentElement, scene, () => this.#changed(), options);
+    const player = new Player(parentElement, recording, () => this.#changed(), options);
     addEventListener("pointerdown", this.#leave, true);
     addEventListener("click", this.#followAfterReport, true);
     this.stopMeasuring = measureTop(player.element);
@@ -128,7 +128,7 @@ class Connection {
   #send(remedy = null) {
     this.reported = JSON.stringify(this.position);
     const at = Date.now();
-    const held = { scene: this.sceneId, plotly: Boolean(plotly()) };
+    const held = { recording: this.recordingId, plotly: Boolean(plotly()) };
     this.component.setStateValue("report", {
       ...this.position,
       ...held,

@@ -35,15 +35,15 @@ export function annotate(scatter, grown) {
  * @param {boolean} inner whether it is drawn inside another fence
  */
 export function fence(scatter, cluster, points = scatter.playback.members(cluster), inner = false) {
-  const { colour } = scatter.playback.scene.clusters[cluster];
+  const { colour } = scatter.playback.recording.clusters[cluster];
   const spots = Array.from(points, (point) => scatter.spot(point));
   const gap = scatter.radius * RING + (inner ? 0 : 4);
   outline(scatter.pen, spots, { colour, gap, dashed: inner });
 }
 
 /** The middle of each cluster; null for an empty one. @type {(scatter: Scatter) => (Spot | null)[]} */
-function centresOf({ playback: { scene, labels }, screen }) {
-  const sums = scene.clusters.map(() => ({ x: 0, y: 0, size: 0 }));
+function centresOf({ playback: { recording, labels }, screen }) {
+  const sums = recording.clusters.map(() => ({ x: 0, y: 0, size: 0 }));
   for (let point = 0; point < screen.x.length; point++) {
     const sum = sums[labels.now[point]];
     sum.x += screen.x[point];
@@ -55,8 +55,8 @@ function centresOf({ playback: { scene, labels }, screen }) {
 
 /** @param {Scatter} scatter */
 function fenceChanges(scatter) {
-  const { scene, step, labels } = scatter.playback;
-  const { steps } = scene;
+  const { recording, step, labels } = scatter.playback;
+  const { steps } = recording;
   const kind = steps.kinds[step];
   const moved = labels.changedAt(step);
   if (kind === "split") {
@@ -79,7 +79,7 @@ function fenceChanges(scatter) {
  */
 function introduce(scatter) {
   const { playback, pen, viewport } = scatter;
-  const { introduced: point, selected, labels, envy, scene } = playback;
+  const { introduced: point, selected, labels, envy, recording } = playback;
   if (point === null) return;
   const { context, theme } = pen;
   const [spot, radius] = [scatter.spot(point), scatter.radius * ENLARGED];
@@ -94,7 +94,7 @@ function introduce(scatter) {
       context.moveTo(...spot);
       context.lineTo(...scatter.spot(member));
     }
-    context.strokeStyle = scene.clusters[cluster].colour;
+    context.strokeStyle = recording.clusters[cluster].colour;
     context.lineWidth = 1;
     context.stroke();
   }
@@ -104,7 +104,7 @@ function introduce(scatter) {
   context.fill();
   context.lineWidth = radius * 0.36;
   if (envious) context.stroke();
-  const { shape, colour } = scene.clusters[labels.now[point]];
+  const { shape, colour } = recording.clusters[labels.now[point]];
   context.beginPath();
   traceMarker(context, shape, ...spot, radius);
   context.fillStyle = colour;
@@ -120,7 +120,7 @@ function introduce(scatter) {
  */
 function markMove(scatter, centres, grown) {
   const { playback, pen } = scatter;
-  const { steps, clusters } = playback.scene;
+  const { steps, clusters } = playback.recording;
   const point = steps.subject[playback.step];
   if (steps.kinds[playback.step] !== "move" || point < 0) return null;
   const gap = scatter.radius * RING + 4;
@@ -152,7 +152,7 @@ function markMove(scatter, centres, grown) {
 /** The point that the sentence is about, joined to the other one named. @param {Scatter} scatter */
 function markSubject(scatter) {
   const { pen, playback } = scatter;
-  const { subject, partner } = playback.scene.steps;
+  const { subject, partner } = playback.recording.steps;
   if (subject[playback.step] < 0) return;
   const spot = scatter.spot(subject[playback.step]);
   if (partner[playback.step] >= 0) edge(pen, spot, scatter.spot(partner[playback.step]));
@@ -167,7 +167,7 @@ function markSelected(scatter) {
   const [x, y] = scatter.spot(point);
   const gap = scatter.radius * RING * (point === playback.introduced ? ENLARGED : 1) + 5;
   const lift = gap + pen.theme.fontSize;
-  const name = shorten(playback.scene.names[point], 24);
+  const name = shorten(playback.recording.names[point], 24);
   brackets(pen, [x, y], gap, pen.theme.accent);
   badge(pen, name, [x, y < 2 * lift ? y + lift : y - lift], pen.theme.accent);
 }

@@ -15,7 +15,7 @@ export function plotly() {
 /** A Plotly figure that fills its frame, in the page's theme. */
 class Plot {
   /**
-   * @param {import("./scene.js").Figure} figure with its margins in ems
+   * @param {import("./recording.js").Figure} figure with its margins in ems
    * @param {boolean} interactive
    */
   constructor(figure, interactive) {
@@ -88,7 +88,7 @@ const FORMATS = { potential: number, violation: ratio, envious: whole };
 
 export class Curve {
   /**
-   * @param {import("./scene.js").Chart} chart
+   * @param {import("./recording.js").Chart} chart
    * @param {import("./playback.js").Playback} playback
    * @param {boolean} open whether the curve shows at first, or only its value
    */
@@ -134,7 +134,7 @@ export class Curve {
     if (!(await this.plot.render(theme))) return;
     this.strokes = this.plot.parts(".lines, .fills");
     const [layer] = this.plot.parts(".scatterlayer");
-    if (layer && this.playback.scene.spoilers) {
+    if (layer && this.playback.recording.spoilers) {
       // A faint copy shows where the curve is going.
       const preview = /** @type {Element} */ (layer.cloneNode(true));
       preview.setAttribute("class", "ipviz-preview");
@@ -172,7 +172,7 @@ export class Curve {
 
 export class Dendrogram {
   /**
-   * @param {import("./scene.js").Figure} figure
+   * @param {import("./recording.js").Figure} figure
    * @param {import("./playback.js").Playback} playback
    */
   constructor(figure, playback) {

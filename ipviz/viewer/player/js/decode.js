@@ -14,7 +14,7 @@ function revive(_key, value) {
   return new ARRAYS[/** @type {keyof typeof ARRAYS} */ (value.array)](bytes.buffer);
 }
 
-/** Reads what `encode` in scene.py wrote. @param {string} json */
+/** Reads what `encode` in recording.py wrote. @param {string} json */
 export function decode(json) {
   return JSON.parse(json, revive);
 }

@@ -16,12 +16,12 @@ export const MEASURES = {
 export class Explanation {
   /**
    * @param {import("./playback.js").Playback} playback
-   * @param {boolean} connected whether a server can measure what the scene cannot
+   * @param {boolean} connected whether a server can measure what the recording cannot
    */
   constructor(playback, connected) {
     this.playback = playback;
     this.connected = connected;
-    /** @type {import("./scene.js").Answer | null} */
+    /** @type {import("./recording.js").Answer | null} */
     this.answer = null;
     /** @type {{point: number, distances: Float64Array} | null} */
     this.measured = null;
@@ -43,11 +43,11 @@ export class Explanation {
 
   /** @param {number} point */
   #distances(point) {
-    const { scene, labels, step } = this.playback;
-    const { space, clusters, aggregate } = scene;
+    const { recording, labels, step } = this.playback;
+    const { space, clusters, aggregate } = recording;
     if (!space) {
       const { answer } = this;
-      return answer?.step === step && answer.row === scene.rows[point]
+      return answer?.step === step && answer.row === recording.rows[point]
         ? [...answer.distances]
         : null;
     }
@@ -63,19 +63,19 @@ export class Explanation {
   }
 
   draw() {
-    const { selected: point, step, scene, labels, envy, playing } = this.playback;
+    const { selected: point, step, recording, labels, envy, playing } = this.playback;
     const showing = [point, step, playing, this.answer?.step, this.answer?.row].join();
     if (showing === this.shown) return;
     this.shown = showing;
     this.element.hidden = point === null;
     if (point === null) return;
-    const [own, envied] = [labels.now[point], scene.clusters[envy.now[point]]];
+    const [own, envied] = [labels.now[point], recording.clusters[envy.now[point]]];
     const distances = this.#distances(point);
-    const mildly = scene.clusters[this.playback.mildEnvy?.now[point] ?? -1];
+    const mildly = recording.clusters[this.playback.mildEnvy?.now[point] ?? -1];
     const wish = envied ?? mildly;
     const verdict = `envies ${wish ? `cluster ${wish.name}` : "no cluster"}${wish === envied ? "" : " only at α = 1"}`;
-    const heading = element("h3", {}, `${scene.names[point]} ${verdict}`);
-    if (scene.space?.weights?.[point] === 0) {
+    const heading = element("h3", {}, `${recording.names[point]} ${verdict}`);
+    if (recording.space?.weights?.[point] === 0) {
       this.body.replaceChildren(
         heading,
         element("p", {}, "Its weight is 0, so it only follows its nearest point."),
@@ -83,7 +83,7 @@ export class Explanation {
     } else if (distances) {
       const others = nearestOthers(distances, own);
       const sentence = element("p", {}, ...unbroken(this.#sentence(distances, own, others[0])));
-      const { clusters, aggregate, alpha } = scene;
+      const { clusters, aggregate, alpha } = recording;
       const bars = distanceBars(distances, own, { clusters, aggregate, alpha: alpha[0] });
       this.body.replaceChildren(heading, sentence, ...bars);
     } else {
@@ -93,7 +93,7 @@ export class Explanation {
         : "This data is too large for a replay to hold its distances.";
       this.body.replaceChildren(
         heading,
-        element("p", {}, `It is in cluster ${scene.clusters[own].name}. ${why}`),
+        element("p", {}, `It is in cluster ${recording.clusters[own].name}. ${why}`),
       );
     }
   }
@@ -108,7 +108,7 @@ export class Explanation {
       clusters,
       aggregate,
       alpha: [alpha],
-    } = this.playback.scene;
+    } = this.playback.recording;
     if (nearest === undefined) return "There is no other cluster.";
     if (distances[own] === 0)
       return "It is alone in its cluster, or at distance 0 from it, so its violation is 0.";

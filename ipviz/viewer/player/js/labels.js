@@ -23,7 +23,7 @@ class Room {
 
   /** @param {Scatter} scatter */
   constructor({ screen, radius, viewport, piles, playback, pen }) {
-    const axis = playback.scene.axes ? 1.2 * pen.theme.fontSize : 0;
+    const axis = playback.recording.axes ? 1.2 * pen.theme.fontSize : 0;
     this.frame = { width: viewport.width, height: viewport.height - axis };
     this.onALine = screen.y.every((y) => y === screen.y[0]);
     if (screen.x.length > MOST_POINTS_AVOIDED) {
@@ -114,10 +114,10 @@ function writeNear({ pen }, room, text, spot, gaps) {
 
 /** @type {(scatter: Scatter, room: Room) => void} */
 function namePoints(scatter, room) {
-  const { scene, selected, introduced } = scatter.playback;
-  if (scene.names.length > FEW_POINTS) return;
+  const { recording, selected, introduced } = scatter.playback;
+  if (recording.names.length > FEW_POINTS) return;
   const gaps = [scatter.radius * RING + 2];
-  scene.names.forEach((name, point) => {
+  recording.names.forEach((name, point) => {
     // That one is named on a plate.
     if (point === (selected ?? introduced)) return;
     writeNear(scatter, room, shorten(name, 14), scatter.spot(point), gaps);
@@ -151,21 +151,22 @@ function describePiles(scatter, room) {
  */
 function nameClusters(scatter, room, centres) {
   const { playback, pen } = scatter;
-  const { scene, step } = playback;
+  const { recording, step } = playback;
   const em = pen.theme.fontSize;
-  const sparse = scene.x.length <= MOST_POINTS_AVOIDED;
+  const sparse = recording.x.length <= MOST_POINTS_AVOIDED;
   const spreads = spreadsOf(scatter, centres);
   centres.forEach((middle, cluster) => {
     if (!middle) return;
     // The middle of a sparse cluster can be far from all its members.
     const centre = sparse ? nearest(scatter, playback.members(cluster), middle) : middle;
-    const { name, colour } = scene.clusters[cluster];
+    const { name, colour } = recording.clusters[cluster];
     // Beside large markers, a bare number on its plate would pass for one more point.
-    const spelt = scene.x.length <= FEW_POINTS && /^\d+$/.test(name);
+    const spelt = recording.x.length <= FEW_POINTS && /^\d+$/.test(name);
     const label = spelt ? `cluster ${name}` : shorten(name, 14);
     const size = /** @type {Spot} */ ([em * (0.9 + 0.42 * label.length), em * 1.3]);
     const wouldHide = sparse || spreads[cluster] < 0.7 * em;
-    const concerned = cluster === scene.steps.first[step] || cluster === scene.steps.second[step];
+    const concerned =
+      cluster === recording.steps.first[step] || cluster === recording.steps.second[step];
     const aside = [1, 1.5, 2, 2.7, 3.5, 4.5, 6].map((gap) => gap * em);
     const insists = concerned || scatter.piles.length > 0;
     const place = room.take(centre, size, wouldHide ? aside : [0, ...(insists ? aside : [])]);

@@ -6,7 +6,7 @@ import { ratio, shorten, whole } from "../../js/wording.js";
 
 const CROWDED = 12;
 
-/** What a ring means; and a dashed one, if there can be any. @param {import("./scene.js").Scene} scene */
+/** What a ring means; and a dashed one, if there can be any. @param {import("./recording.js").Recording} recording */
 export function ringKeys({ mildEnvy, alpha: [alpha] }) {
   return mildEnvy
     ? [`envious at α = ${ratio(alpha)}`, "envious only at α = 1"]
@@ -19,7 +19,7 @@ export class Legend {
    * @param {() => void} redraw
    */
   constructor(playback, redraw) {
-    const { clusters, x, sampled } = playback.scene;
+    const { clusters, x, sampled } = playback.recording;
     this.playback = playback;
     /** @type {number | null} */
     this.pointedAt = null;
@@ -41,7 +41,7 @@ export class Legend {
       };
       return entry;
     });
-    const keys = ringKeys(playback.scene).map((key, mild) =>
+    const keys = ringKeys(playback.recording).map((key, mild) =>
       element("span", {}, element("i", { class: "ipviz-ring", "data-mild": `${mild}` }), key),
     );
     this.element = element(

@@ -8,7 +8,7 @@ export class Narration {
 
   /** @param {import("./playback.js").Playback} playback */
   constructor(playback) {
-    const { algorithm, aggregate } = playback.scene;
+    const { algorithm, aggregate } = playback.recording;
     this.playback = playback;
     this.lines = new Map(
       algorithm.pseudocode.map(([key, text]) => {
@@ -33,8 +33,8 @@ export class Narration {
   }
 
   draw() {
-    const { scene, step, last, playing } = this.playback;
-    const { kinds, sentences, lines } = scene.steps;
+    const { recording, step, last, playing } = this.playback;
+    const { kinds, sentences, lines } = recording.steps;
     // A screen reader could not keep up with a playing run.
     setAttribute(this.sentence, "aria-live", playing ? "off" : "polite");
     setAttribute(this.kind, "data-kind", kinds[step]);
@@ -52,7 +52,7 @@ export class Narration {
     const wanted = [own, ended, this.playback.selected === null].join();
     if (this.#lit === wanted) return;
     this.#lit = wanted;
-    const passed = [...(this.playback.scene.algorithm.litWith[own] ?? []), ended && "return"];
+    const passed = [...(this.playback.recording.algorithm.litWith[own] ?? []), ended && "return"];
     for (const [key, line] of this.lines) {
       line.ariaCurrent = key === own ? "step" : passed.includes(key) ? "true" : null;
     }

@@ -14,16 +14,16 @@ const QUIET_SECONDS = 0.7;
 
 export class Playback {
   /**
-   * @param {import("./scene.js").Scene} scene
+   * @param {import("./recording.js").Recording} recording
    * @param {() => void} onChange
    */
-  constructor(scene, onChange) {
-    this.scene = scene;
+  constructor(recording, onChange) {
+    this.recording = recording;
     this.onChange = onChange;
-    this.labels = new StepValues(scene.labels, scene.x.length);
-    this.envy = new StepValues(scene.envy, scene.x.length);
-    this.mildEnvy = scene.mildEnvy && new StepValues(scene.mildEnvy, scene.x.length);
-    const { kinds } = scene.steps;
+    this.labels = new StepValues(recording.labels, recording.x.length);
+    this.envy = new StepValues(recording.envy, recording.x.length);
+    this.mildEnvy = recording.mildEnvy && new StepValues(recording.mildEnvy, recording.x.length);
+    const { kinds } = recording.steps;
     this.last = kinds.length - 1;
     this.landmarks = kinds.flatMap((kind, i) => (kind === "merge" || kind === "split" ? [i] : []));
     this.topSpeed = SPEEDS.find((speed) => this.last <= speed * COMFORTABLE_SECONDS) ?? 5000;
@@ -133,13 +133,16 @@ export class Playback {
     }, /** @type {number[]} */ ([]));
   }
 
-  /** @returns {import("./scene.js").Position} */
+  /** @returns {import("./recording.js").Position} */
   get position() {
-    return { step: this.step, row: this.selected === null ? null : this.scene.rows[this.selected] };
+    return {
+      step: this.step,
+      row: this.selected === null ? null : this.recording.rows[this.selected],
+    };
   }
 
   set position({ step, row }) {
-    const point = row === null ? -1 : this.scene.rows.indexOf(row);
+    const point = row === null ? -1 : this.recording.rows.indexOf(row);
     this.selected = point < 0 ? null : point;
     this.seek(step);
   }

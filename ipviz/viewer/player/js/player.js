@@ -31,21 +31,21 @@ export class Player {
 
   /**
    * @param {HTMLElement} parent
-   * @param {import("./scene.js").Scene} scene
+   * @param {import("./recording.js").Recording} recording
    * @param {(() => void) | null} onChange told of every change; null where there is no server
    * @param {{tour?: boolean, roomy?: boolean, remedies?: import("./verdict.js").Remedies}} [options]
    */
-  constructor(parent, scene, onChange, { tour = false, roomy = false, remedies = [] } = {}) {
+  constructor(parent, recording, onChange, { tour = false, roomy = false, remedies = [] } = {}) {
     this.element = element("div", {
       class: `ipviz-player${roomy ? " ipviz-roomy" : ""}`,
       "data-testid": "ipviz-player",
       role: "region",
       "aria-label": "Player",
       tabindex: "0",
-      "data-steps": `${scene.steps.kinds.length - 1}`,
+      "data-steps": `${recording.steps.kinds.length - 1}`,
     });
     parent.append(this.element);
-    this.playback = new Playback(scene, () => {
+    this.playback = new Playback(recording, () => {
       this.redraw();
       onChange?.();
     });
@@ -56,18 +56,18 @@ export class Player {
       () => this.redraw(),
       this.verdict.state,
     );
-    const exhaustive = scene.algorithm.pseudocode.some(([line]) => line === "improve");
+    const exhaustive = recording.algorithm.pseudocode.some(([line]) => line === "improve");
     // The curve that the algorithm lowers is open.
-    const unfolded = scene.tree ? [] : [exhaustive ? "violation" : "potential", "envious"];
+    const unfolded = recording.tree ? [] : [exhaustive ? "violation" : "potential", "envious"];
     this.charts = [
-      ...(scene.tree ? [new Dendrogram(scene.tree, this.playback)] : []),
-      ...scene.charts.map(
+      ...(recording.tree ? [new Dendrogram(recording.tree, this.playback)] : []),
+      ...recording.charts.map(
         (chart) => new Curve(chart, this.playback, unfolded.includes(chart.name)),
       ),
     ];
     this.narration = new Narration(this.playback);
     this.explanation = new Explanation(this.playback, onChange !== null);
-    const stops = tour ? stopsFor(scene) : [];
+    const stops = tour ? stopsFor(recording) : [];
     this.tour = stops.length ? new Tour(this.playback, stops, this.element) : null;
     this.transport = new Transport(this);
     this.help = helpPanel(this.tour !== null);

@@ -22,10 +22,10 @@ function fitFrame() {
   }).observe(root);
 }
 
-/** @param {{scene: string, position: import("./scene.js").Position, plotly: string}} saved */
-export default function ({ scene, position, plotly }) {
+/** @param {{scene: string, position: import("./recording.js").Position, plotly: string}} saved */
+export default function ({ scene: recording, position, plotly }) {
   fitFrame();
-  const player = new Player(document.body, decode(scene), null, { roomy: self === top });
+  const player = new Player(document.body, decode(recording), null, { roomy: self === top });
   player.playback.position = position;
   matchMedia("(prefers-color-scheme: dark)").onchange = () => player.followTheme();
   runPacked(plotly);

@@ -20,9 +20,9 @@ export class Scatter {
    * @param {import("../../js/theme.js").Theme} theme
    */
   constructor(playback, points, theme) {
-    const { scene } = playback;
+    const { recording } = playback;
     this.playback = playback;
-    this.viewport = new Viewport(boundsOf(scene, points), scene.sameScale);
+    this.viewport = new Viewport(boundsOf(recording, points), recording.sameScale);
     this.canvas = element("canvas", { role: "img" });
     this.pen = { context: contextOf(this.canvas, { alpha: false }), theme };
     this.sheet = new Sheet(1, 1, theme.background);
@@ -30,7 +30,10 @@ export class Scatter {
     this.sprites = [];
     this.radius = this.density = 1;
     // Where each point is drawn, which for a point in a pile is only near where it is.
-    this.screen = { x: new Float64Array(scene.x.length), y: new Float64Array(scene.x.length) };
+    this.screen = {
+      x: new Float64Array(recording.x.length),
+      y: new Float64Array(recording.x.length),
+    };
     /** @type {import("./piles.js").Pile[]} */
     this.piles = [];
     // The view that `screen` is for, and what the sheet shows.
@@ -47,20 +50,20 @@ export class Scatter {
     const [width, height] = [Math.max(1, canvas.clientWidth), Math.max(1, canvas.clientHeight)];
     this.density = density;
     this.pen.theme = theme;
-    const margin = theme.fontSize * (playback.scene.x.length <= FEW_POINTS ? 3 : 2.2);
+    const margin = theme.fontSize * (playback.recording.x.length <= FEW_POINTS ? 3 : 2.2);
     this.viewport.resize(width, height, Math.min(margin, Math.min(width, height) / 7));
     this.radius = this.#comfortableRadius();
     canvas.width = Math.round(width * this.density);
     canvas.height = Math.round(height * this.density);
     this.sheet = new Sheet(canvas.width, canvas.height, theme.background);
-    this.sprites = playback.scene.clusters.map((style) => this.#spritesFor(style));
+    this.sprites = playback.recording.clusters.map((style) => this.#spritesFor(style));
     this.placed = this.printed = "";
     this.#place();
   }
 
   /** Markers are as large as the room between the points allows, when all of them are in view. */
   #comfortableRadius() {
-    const { x, y } = this.playback.scene;
+    const { x, y } = this.playback.recording;
     const { fitX, fitY, bounds, width, height } = this.viewport;
     const em = this.pen.theme.fontSize;
     if (x.length <= FEW_POINTS) return Math.max(0.33 * em, Math.sqrt(width * height) / 62);
@@ -113,7 +116,7 @@ export class Scatter {
   pointAt([x, y]) {
     let nearest = null;
     let least = Math.max(14, this.radius * 2.5);
-    for (const point of this.playback.scene.x.keys()) {
+    for (const point of this.playback.recording.x.keys()) {
       const spot = this.spot(point);
       const distance = Math.hypot(spot[0] - x, spot[1] - y);
       if (distance < least) [nearest, least] = [point, distance];
@@ -136,7 +139,7 @@ export class Scatter {
     const view = [viewport.zoom, viewport.centreX, viewport.centreY].join();
     if (view === this.placed) return;
     this.placed = view;
-    const { x, y } = this.playback.scene;
+    const { x, y } = this.playback.recording;
     screen.x = x.map((value) => viewport.screenX(value));
     screen.y = y.map((value) => viewport.screenY(value));
     const spacing = radius * (x.length <= FEW_POINTS ? 2.2 * RING : 3);

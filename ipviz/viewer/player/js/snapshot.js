@@ -27,7 +27,7 @@ export function saveSnapshot(stage) {
   const { main, inset, insetFrame, insetLabel, playback } = stage;
   stage.resize(main.pen.theme, DENSITY);
   stage.draw(1);
-  const { scene, step, last } = playback;
+  const { recording, step, last } = playback;
   const { theme } = main.pen;
   const { width, height } = main.viewport;
   const [em, leading] = [theme.fontSize, theme.fontSize * 1.5];
@@ -62,24 +62,26 @@ export function saveSnapshot(stage) {
   };
 
   write(
-    `${scene.title} · ${scene.algorithm.title} · step ${whole(step)} of ${whole(last)}`.split(" "),
+    `${recording.title} · ${recording.algorithm.title} · step ${whole(step)} of ${whole(last)}`.split(
+      " ",
+    ),
     `600 ${em}px`,
   );
   const { when, text } = stateAt(playback);
   write(`${when}: ${text}.`.split(" "), `600 ${em}px`);
-  for (const caution of scene.outcome.cautions)
+  for (const caution of recording.outcome.cautions)
     write(`Warning: ${caution.text}`.split(" "), `${em * 0.8}px`);
-  const [ring, dashed] = ringKeys(scene);
+  const [ring, dashed] = ringKeys(recording);
   const key = `Ring: ${ring}.${dashed ? ` Dashed: ${dashed}.` : ""}`;
-  write(`${scene.caption} ${key}`.split(" "), `${em * 0.8}px`);
+  write(`${recording.caption} ${key}`.split(" "), `${em * 0.8}px`);
   const pictureTop = top;
   top += height + em / 2;
   write(
-    scene.clusters.map(({ name }) => `${shorten(name, 20)}   `),
+    recording.clusters.map(({ name }) => `${shorten(name, 20)}   `),
     `${em * 0.9}px`,
-    scene.clusters,
+    recording.clusters,
   );
-  write(scene.steps.sentences[step].split(" "), `${em}px`);
+  write(recording.steps.sentences[step].split(" "), `${em}px`);
 
   canvas.width = width * DENSITY;
   canvas.height = (top + em / 2) * DENSITY;

@@ -16,12 +16,12 @@ export class Stage {
    * @param {HTMLElement} state the line on how things stand at this step
    */
   constructor(playback, theme, redraw, state) {
-    const { scene } = playback;
+    const { recording } = playback;
     this.playback = playback;
     this.redraw = redraw;
     this.tooltip = element("div", { class: "ipviz-tooltip", hidden: "" });
-    this.main = this.#scatter(scene.x.keys(), theme);
-    this.main.canvas.setAttribute("aria-label", `The points of ${scene.title}, by cluster`);
+    this.main = this.#scatter(recording.x.keys(), theme);
+    this.main.canvas.setAttribute("aria-label", `The points of ${recording.title}, by cluster`);
     /** @type {Scatter | null} */
     this.inset = null;
     this.insetLabel = element("span");
@@ -37,10 +37,10 @@ export class Stage {
     this.tools = element("div", { class: "ipviz-tools" });
     const heading = element(
       "div",
-      { title: scene.caption },
-      element("h2", {}, scene.title),
+      { title: recording.caption },
+      element("h2", {}, recording.title),
       " ",
-      element("small", {}, scene.caption),
+      element("small", {}, recording.caption),
     );
     this.element = element(
       "section",
@@ -50,7 +50,7 @@ export class Stage {
       this.picture,
       this.legend.element,
     );
-    if (scene.magnify) this.toggleInset();
+    if (recording.magnify) this.toggleInset();
   }
 
   /**
@@ -77,7 +77,7 @@ export class Stage {
     const { tooltip, playback } = this;
     tooltip.hidden = point === null;
     if (point === null) return;
-    const { names, clusters } = playback.scene;
+    const { names, clusters } = playback.recording;
     const envied = clusters[playback.envy.now[point]];
     const own = clusters[playback.labels.now[point]];
     setText(
@@ -90,12 +90,12 @@ export class Stage {
     tooltip.style.translate = `${left}px ${top}px`;
   }
 
-  /** Magnifies the selected point's cluster; failing that, what the scene asks for, or a cluster. */
+  /** Magnifies the selected point's cluster; failing that, what the recording asks for, or a cluster. */
   toggleInset() {
     const { playback } = this;
     const { theme } = this.main.pen;
     const cluster = playback.labels.now[playback.selected ?? 0];
-    const asked = playback.selected === null ? playback.scene.magnify : null;
+    const asked = playback.selected === null ? playback.recording.magnify : null;
     this.inset = this.inset ? null : this.#scatter(asked ?? playback.members(cluster), theme);
     this.insetFrame.hidden = !this.inset;
     if (this.inset) {
@@ -126,7 +126,7 @@ export class Stage {
   #emptiestCorner() {
     const { width, height } = this.main.viewport;
     const { offsetWidth, offsetHeight } = this.insetFrame;
-    const spots = Array.from(this.playback.scene.x.keys(), (point) => this.main.spot(point));
+    const spots = Array.from(this.playback.recording.x.keys(), (point) => this.main.spot(point));
     /** @param {string} corner */
     const covered = (corner) =>
       spots.filter(
@@ -157,11 +157,11 @@ export class Stage {
   /** @param {number} grown how far the step's animation has come, from 0 to 1 */
   draw(grown) {
     const { main, inset } = this;
-    const { scene } = this.playback;
+    const { recording } = this.playback;
     main.draw();
     annotate(main, grown);
     if (this.legend.pointedAt !== null) fence(main, this.legend.pointedAt);
-    if (scene.axes) axes(main.pen, main.viewport, scene.axes);
+    if (recording.axes) axes(main.pen, main.viewport, recording.axes);
     if (inset) this.#drawInset(inset, grown);
   }
 

@@ -1,7 +1,7 @@
 /** One value a point, wound forward or back to any step by replaying only what changed. */
 export class StepValues {
   /**
-   * @param {import("./scene.js").Changes} changes
+   * @param {import("./recording.js").Changes} changes
    * @param {number} size the number of points
    */
   constructor(changes, size) {

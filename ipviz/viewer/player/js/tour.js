@@ -38,7 +38,7 @@ function remember() {
 
 /**
  * The stops that this run can show; none if no envious point moves in it.
- * @param {import("./scene.js").Scene} scene
+ * @param {import("./recording.js").Recording} recording
  * @returns {Stop[]}
  */
 export function stopsFor({ steps, names, clusters, aggregate, charts, envy, mildEnvy }) {

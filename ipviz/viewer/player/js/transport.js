@@ -72,13 +72,13 @@ export class Transport {
   }
 
   #ticks() {
-    const { landmarks, last, scene } = this.playback;
+    const { landmarks, last, recording } = this.playback;
     const stride = Math.ceil(landmarks.length / MOST_TICKS);
     return landmarks
       .filter((_, i) => i % stride === 0)
       .map((step) =>
         element("i", {
-          "data-kind": scene.steps.kinds[step],
+          "data-kind": recording.steps.kinds[step],
           style: `left: ${(100 * step) / last}%`,
         }),
       );

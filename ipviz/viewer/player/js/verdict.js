@@ -7,7 +7,7 @@ import { whole } from "../../js/wording.js";
 /** @typedef {((() => void) | null)[]} Remedies what takes each warning's way out, if anything can */
 
 /** @param {import("./playback.js").Playback} playback */
-export function stateAt({ scene: { states, outcome }, step, last }) {
+export function stateAt({ recording: { states, outcome }, step, last }) {
   if (step === last) return { when: "Result", text: outcome.headline, tone: outcome.tone };
   return {
     when: step ? `After step ${whole(step)}` : "At the start",
@@ -22,7 +22,7 @@ export class Verdict {
    * @param {Remedies} remedies
    */
   constructor(playback, remedies) {
-    const { outcome } = playback.scene;
+    const { outcome } = playback.recording;
     this.playback = playback;
     this.when = element("small");
     this.words = element("b");
@@ -69,12 +69,12 @@ export class Verdict {
   }
 
   draw() {
-    const { step, last, selected, scene } = this.playback;
+    const { step, last, selected, recording } = this.playback;
     const { when, text, tone } = stateAt(this.playback);
     setText(this.when, when);
     setText(this.words, text);
     setAttribute(this.words, "data-tone", tone);
-    this.outcome.hidden = selected !== null || (!scene.spoilers && step < last);
+    this.outcome.hidden = selected !== null || (!recording.spoilers && step < last);
     const parts = step === last ? this.ended : this.waiting;
     if (this.outcome.firstChild !== parts[0]) this.outcome.replaceChildren(...parts);
   }

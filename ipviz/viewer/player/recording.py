@@ -1,4 +1,4 @@
-"""Everything that the browser needs to replay a run, in one message; js/scene.d.ts describes it."""
+"""All that the browser needs to replay a run, in one message. js/recording.d.ts describes it."""
 
 import base64
 import hashlib
@@ -28,7 +28,7 @@ MOST_VALUES_SENT = 400_000
 
 
 @dataclass(frozen=True, eq=False)
-class Scene:
+class Recording:
     id: str
     title: str
     headline: str
@@ -38,7 +38,7 @@ class Scene:
     cautions: tuple[words.Caution, ...]
 
 
-def build_scene(
+def build_recording(
     dataset: Dataset,
     run: Run,
     picture: Projection,
@@ -47,7 +47,7 @@ def build_scene(
     magnify: Sequence[int] | None = None,
     spoilers: bool = True,
     progress: Progress = silent,
-) -> Scene:
+) -> Recording:
     """`timeline` must follow ``picture.rows``."""
     rows = picture.rows
     space = _space(dataset) if len(rows) == dataset.n_points else None
@@ -94,7 +94,7 @@ def build_scene(
         }
     )
     digest = hashlib.sha256(text.encode()).hexdigest()[:16]
-    return Scene(
+    return Recording(
         digest, dataset.title, outcome["headline"], text, timeline, space is not None, cautions
     )
 

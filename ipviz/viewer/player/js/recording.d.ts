@@ -1,4 +1,4 @@
-// What ipviz/viewer/player/scene.py sends, after `decode`. A "point" is an index into the points
+// What ipviz/viewer/player/recording.py sends, after `decode`. A "point" is an index into the points
 // that are drawn; a "row" is an index into the whole data set.
 
 import type { Space } from "../../js/distances.js";
@@ -41,7 +41,7 @@ export interface Chart {
   band: [Float64Array, Float64Array] | null;
 }
 
-export interface Scene {
+export interface Recording {
   title: string;
   caption: string;
   /** Names for the axes, where they are columns of the data. */
@@ -89,7 +89,7 @@ export interface Position {
   row: number | null;
 }
 
-/** Distances to every cluster, measured by the server for a scene that has no `space`. */
+/** Distances to every cluster, measured by the server for a recording that has no `space`. */
 export interface Answer extends Position {
   distances: Float64Array;
 }

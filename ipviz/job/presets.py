@@ -19,22 +19,22 @@ OPENING_RECIPE = Recipe("blobs", n=180, centres=6, seed=139)
 OPENING_SETTINGS = Settings(k=6, start="random", seed=3)
 
 
-class ReadyMade(NamedTuple):
+class Preset(NamedTuple):
     title: str
     watch: str
     construct: Callable[[], Construction]
     settings: Settings
 
 
-def _scene(
+def _preset(
     title: str, watch: str, construct: Callable[[], Construction], algorithm: str, **more: Any
-) -> ReadyMade:
-    return ReadyMade(title, watch, construct, Settings(algorithm=algorithm, **more))
+) -> Preset:
+    return Preset(title, watch, construct, Settings(algorithm=algorithm, **more))
 
 
 # The keys appear in links, so neither they nor their runs ever change.
 _SHOWCASES = {
-    "regroup": _scene(
+    "regroup": _preset(
         "Regrouping",
         "Moves alone leave two clusters on one island. A merge and a split mend that.",
         showcases.islands,
@@ -42,14 +42,14 @@ _SHOWCASES = {
         start="random",
         seed=36,
     ),
-    "restless": _scene(
+    "restless": _preset(
         "Restless points",
         "The moves go round in a circle, until a nudge and a new start find a better way.",
         partial(showcases.scattered, 18, 4, seed=369),
         "auto",
         start="k-center",
     ),
-    "median-restless": _scene(
+    "median-restless": _preset(
         "Restless points (median)",
         "By median distance too, moves can circle. It takes nudges and a new start.",
         partial(showcases.scattered, 20, 5, seed=49),
@@ -57,20 +57,20 @@ _SHOWCASES = {
         aggregate="median",
         start="random",
     ),
-    "strays": _scene(
+    "strays": _preset(
         "Strays",
         "At α = 2 log 16 = 8, four strays go home, and each move lowers the potential.",
         showcases.strays,
         "local-search",
     ),
-    "median-strays": _scene(
+    "median-strays": _preset(
         "Strays (median)",
         "The median's guarantee starts at α = 127, so the villages must be this tight.",
         partial(showcases.strays, radius=0.02),
         "local-search",
         aggregate="median",
     ),
-    "long-edges": _scene(
+    "long-edges": _preset(
         "Long edges (max)",
         "Each move trades a long distance inside a cluster for shorter ones, even at α = 1.",
         partial(showcases.scattered, 12, 3, seed=2),
@@ -78,80 +78,80 @@ _SHOWCASES = {
         aggregate="max",
         start="random",
     ),
-    "shared-spot": _scene(
+    "shared-spot": _preset(
         "Shared spot",
         "At α = 4 log 16 = 16, two clusters on one spot merge, and a wide one is split.",
         showcases.shared_spot,
         "merge-split",
         seed=236,
     ),
-    "median-spot": _scene(
+    "median-spot": _preset(
         "Shared spot (median)",
         "At α = 127, two clusters on one spot merge, and one far point founds a new cluster.",
         partial(showcases.shared_spot, radius=0.02, spot=0.0002),
         "merge-split",
         aggregate="median",
     ),
-    "epochs": _scene(
+    "epochs": _preset(
         "Epochs",
         "At α = 16 log 16 = 64: epochs, refreshed averages, a merge, a split and a move.",
         partial(showcases.shared_spot, radius=0.15),
         "fast",
         seed=98,
     ),
-    "islands": _scene(
+    "islands": _preset(
         "Islands",
         "Each island is narrower than the water around it (β < 1), so no point is envious.",
         showcases.islands,
         "separated",
     ),
-    "border": _scene(
+    "border": _preset(
         "Border",
         "Small pieces on the border change sides whole. That bounds envy, but leaves some.",
         partial(showcases.scattered, 60, 2, seed=28),
         "ball-carving",
     ),
-    "street": _scene(
+    "street": _preset(
         "Street",
         "On a line, the boundaries between clusters slide left until no point is envious.",
         partial(showcases.scattered, 16, 4, seed=2, dimensions=1),
         "line",
     ),
-    "chains": _scene(
+    "chains": _preset(
         "Chains (min)",
         "Cutting the two longest links leaves every point with its nearest neighbour.",
         showcases.chains,
         "single-linkage",
         aggregate="min",
     ),
-    "eight-points": _scene(
+    "eight-points": _preset(
         "Eight points",
         "All 966 ways to make three clusters are tried. Each step is a new best.",
         partial(showcases.scattered, 8, 3, seed=2),
         "exhaustive",
     ),
 }
-READY_MADE = _SHOWCASES | {
-    "villages": _scene(
+PRESETS = _SHOWCASES | {
+    "villages": _preset(
         "Villages",
         "At α = 2 log n, twelve strays go home to a cluster that has nobody from elsewhere.",
         constructions.villages,
         "local-search",
     ),
-    "cut-town": _scene(
+    "cut-town": _preset(
         "Cut town",
         "Greedy k-center cuts a tight town in two. At α = 4 log n, moves reunite it.",
         constructions.cut_town,
         "merge-split",
         start="k-center",
     ),
-    "wasted-clusters": _scene(
+    "wasted-clusters": _preset(
         "Wasted clusters",
         "Two clusters share a speck, while a third covers two clouds: a merge and a split.",
         constructions.wasted_clusters,
         "merge-split",
     ),
-    "no-way-out": _scene(
+    "no-way-out": _preset(
         "No way out",
         "Every way to make two clusters of these four points has envy at α = 1.",
         constructions.no_way_out,
@@ -159,21 +159,21 @@ READY_MADE = _SHOWCASES | {
         alpha=1.0,
     ),
 }
-SCENES = {name: scene.title for name, scene in READY_MADE.items()}
+PRESET_TITLES = {name: preset.title for name, preset in PRESETS.items()}
 
 
-def build_scene(name: str) -> tuple[Dataset, Settings]:
+def build_preset(name: str) -> tuple[Dataset, Settings]:
     """The data of one of `SCENES`, and the settings that show its point."""
-    scene = READY_MADE[name]
-    points, k, labels = scene.construct()
+    preset = PRESETS[name]
+    points, k, labels = preset.construct()
     # A letter fits beside its point, and cannot be taken for a cluster's number.
     lettered = name in _SHOWCASES and len(points) <= len(ascii_uppercase)
     names = list(ascii_uppercase[: len(points)]) if lettered else None
-    start = scene.settings.start if labels is None else "labels"
-    dataset = Dataset.from_points(points, title=scene.title, names=names, labels=labels)
-    return dataset, replace(scene.settings, k=k, start=start)
+    start = preset.settings.start if labels is None else "labels"
+    dataset = Dataset.from_points(points, title=preset.title, names=names, labels=labels)
+    return dataset, replace(preset.settings, k=k, start=start)
 
 
-def scenes_for(algorithm: str) -> list[str]:
+def presets_for(algorithm: str) -> list[str]:
     """The keys of the small scenes that were made for an algorithm."""
-    return [name for name, scene in _SHOWCASES.items() if scene.settings.algorithm == algorithm]
+    return [name for name, preset in _SHOWCASES.items() if preset.settings.algorithm == algorithm]
