@@ -16,7 +16,7 @@ from ipviz.clustering import cluster
 from ipviz.distances import gower
 from ipviz.distances.metrics import METRICS
 from ipviz.run import trace_of
-from ipviz.stability.newcomers import nearest_clusters
+from ipviz.stability.explain import nearest_clusters
 from ipviz.validation import containers, data, functions
 from ipviz.warning_filters import one_at_a_time
 

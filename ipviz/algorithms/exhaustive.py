@@ -141,8 +141,10 @@ def _distances_to(inside: Bools, matrix: Floats, weights: Floats, aggregate: str
             found = row[order][(copies.cumsum(axis=1) >= half_of(total)[:, None]).argmax(axis=1)]
         elif aggregate == "max":
             found = np.where(copies > 0, row[order], 0).max(axis=1)
-        else:
+        elif aggregate == "min":
             found = np.where(copies > 0, row[order], np.inf).min(axis=1)
+        else:
+            raise NotImplementedError(f"Exhaustive search cannot score the {aggregate} aggregate.")
         distances[:, point] = np.where(total > 0, found, 0)
     return distances
 

@@ -3,7 +3,7 @@
 from ipviz.algorithms.auto.search import AUTO, AUTO_MAX, AUTO_MEDIAN, AUTO_MIN
 from ipviz.algorithms.ball_carving import BALL_CARVING
 from ipviz.algorithms.exhaustive import EXHAUSTIVE
-from ipviz.algorithms.fast.search import FAST
+from ipviz.algorithms.fast import FAST
 from ipviz.algorithms.line import LINE
 from ipviz.algorithms.local_search import LOCAL_SEARCH
 from ipviz.algorithms.max_search import MAX_LOCAL_SEARCH

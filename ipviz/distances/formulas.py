@@ -9,6 +9,7 @@ MANHATTAN = 1
 CHEBYSHEV = 2
 # The angle between unit vectors.
 ARC = 3
+# Looked up in a matrix.
 STORED = 4
 # The sum of squared gaps.
 SQUARED = 5
@@ -18,6 +19,8 @@ JACCARD = 7
 HAMMING = 8
 GOWER = 9
 FRACTIONS = BRAY_CURTIS, JACCARD, HAMMING, GOWER
+# None of these: the metric brings its own NumPy function, `Metric.distance`.
+CUSTOM = -1
 
 
 def apply(formula: int, first: Floats, second: Floats) -> Floats:
@@ -41,5 +44,8 @@ def apply(formula: int, first: Floats, second: Floats) -> Floats:
 def from_squares(formula: int, squares: Floats) -> Floats:
     if formula == SQUARED:
         return squares
-    chords = np.sqrt(squares)
-    return chords if formula == EUCLIDEAN else 2 * np.arcsin(np.minimum(chords / 2, 1))
+    if formula == EUCLIDEAN:
+        return np.sqrt(squares)
+    if formula == ARC:
+        return 2 * np.arcsin(np.minimum(np.sqrt(squares) / 2, 1))
+    raise NotImplementedError(f"Formula {formula} has no NumPy version in formulas.py.")

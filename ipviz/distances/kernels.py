@@ -21,11 +21,15 @@ from ipviz.distances.formulas import (
     HAMMING,
     JACCARD,
     MANHATTAN,
+    SQUARED,
     STORED,
 )
 
 TILE = 256
 GROUP = 4
+# The formulas that these kernels compute. They would mistake any other for one of these, so
+# `PointSpace` refuses it.
+IMPLEMENTED = EUCLIDEAN, MANHATTAN, CHEBYSHEV, ARC, SQUARED, BRAY_CURTIS, JACCARD, HAMMING, GOWER
 
 
 def padded(values: Floats, multiple: int) -> Floats:
@@ -261,3 +265,17 @@ def sums_with_earlier_points(
                 if point < start:
                     to_pieces[piece, point] = to_piece
     return to_clusters, to_pieces
+
+
+@kernel()
+def centroid(points: Floats, weights: Floats, members: Ints) -> Floats:
+    """Offsets from a member are averaged, so that the error scales with the spread."""
+    origin, offset, size = points[members[0]], np.zeros(points.shape[1]), 0.0
+    for member in members:
+        point, weight = points[member], weights[member]
+        size += weight
+        for axis in range(len(offset)):
+            offset[axis] += weight * (point[axis] - origin[axis])
+    for axis in range(len(offset)):
+        offset[axis] = origin[axis] + offset[axis] / size
+    return offset

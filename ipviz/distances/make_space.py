@@ -5,7 +5,7 @@ import numpy as np
 from ipviz import thresholds
 from ipviz.arrays import Floats, Rows, is_sparse
 from ipviz.distances import formulas, metrics
-from ipviz.distances.space import MatrixSpace, Space
+from ipviz.distances.space import MatrixSpace, NumpySpace, Space
 
 
 def make_space(data: Rows, weights: Floats, metric: str) -> Space:
@@ -19,13 +19,14 @@ def make_space(data: Rows, weights: Floats, metric: str) -> Space:
     if len(data) <= thresholds.UNCOMPILED_POINTS:
         matrix = np.array([metrics.measure(point, data, metric) for point in data])
         return MatrixSpace(matrix, weights, metric, data)
+    if (formula := metrics.METRICS[metric].formula) == formulas.CUSTOM:
+        return NumpySpace(weights, metric, data)
     # Imported here, like SparseSpace, because they load Numba.
     from ipviz.distances.column_space import ColumnSpace, category_columns
     from ipviz.distances.point_space import PointSpace
     from ipviz.distances.squares_space import SquaresSpace
     from ipviz.distances.wide_space import WIDE, WideSpace
 
-    formula = metrics.METRICS[metric].formula
     if len(data) > thresholds.PLAIN_POINTS:
         if formula == formulas.SQUARED:
             return SquaresSpace(data, weights, metric)

@@ -26,7 +26,10 @@ class Metric:
     word: str
     # What it suits, in a few words.
     summary: str
-    formula: int
+    # Give one of these two: a compiled formula, or a NumPy function of two arrays of coordinates
+    # that broadcasts them and reduces the last axis. The function is slower on large data.
+    formula: int = formulas.CUSTOM
+    distance: Callable[[Floats, Floats], Floats] | None = None
     # Raises ValueError for data that it cannot take; `UnfitRows` where certain rows are the cause.
     coordinates: Callable[[Rows], Rows] = to.as_given
     # From coordinates back to data that has them, for a picture of a run.
@@ -47,6 +50,12 @@ class Metric:
     # Whether straight lines between its coordinates are a fair stand-in, as k-means and PCA assume.
     has_centroids: bool = True
     picture: Literal["pca", "mds", "map"] = "pca"
+
+    def __post_init__(self) -> None:
+        if (self.formula == formulas.CUSTOM) == (self.distance is None):
+            raise TypeError(f"The metric {self.name!r} needs either a formula or a distance.")
+        if self.centres_rows and self.formula != formulas.SQUARED:
+            raise TypeError(f"The metric {self.name!r} can centre rows only with SQUARED.")
 
     @property
     def default_scaling(self) -> str:
@@ -240,7 +249,10 @@ def check_rows(X: Floats, metric: str) -> None:
 
 def measure(first: Floats, second: Floats, metric: str) -> Floats:
     """Distances between matching rows of coordinates, with NumPy's broadcasting."""
-    return formulas.apply(METRICS[metric].formula, first, second)
+    entry = METRICS[metric]
+    if entry.distance is not None:
+        return entry.distance(first, second)
+    return formulas.apply(entry.formula, first, second)
 
 
 def obeys_triangle(X: Rows, metric: str) -> bool:
@@ -256,5 +268,5 @@ def why_no_theorem(metric: str) -> str:
         return "a function may break the triangle inequality"
     if entry.takes == "distances":
         return "the distances break the triangle inequality"
-    gaps = " with gaps" * entry.triangle
+    gaps = " with gaps" if entry.triangle else ""
     return f"{entry.word} distances{gaps} can break the triangle inequality"

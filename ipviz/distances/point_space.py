@@ -26,6 +26,8 @@ class PointSpace(Space):
     def __init__(self, points: Floats, weights: Floats, metric: str) -> None:
         super().__init__(weights, metric, points)
         self._formula = metrics.METRICS[metric].formula
+        if self._formula not in kernels.IMPLEMENTED:
+            raise NotImplementedError(f"The formula of {metric!r} has no kernel in kernels.py.")
         self._columns = points
         if self._formula in (formulas.HAMMING, formulas.GOWER) and points.shape[1] % 2:
             # The kernels' own padding, a column of zeros, would count as a match.

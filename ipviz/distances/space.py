@@ -158,3 +158,29 @@ class MatrixSpace(Space):
 
     def row_source(self) -> tuple[Floats, int]:
         return self._matrix, formulas.STORED
+
+
+class NumpySpace(Space):
+    """Distances measured on demand by NumPy, for a metric that has no compiled formula."""
+
+    compiled = False
+    points: Floats
+
+    @property
+    def effort(self) -> float:
+        return 10.0 * self.points.shape[1]
+
+    def row(self, point: int) -> Floats:
+        return self.between(np.array([point]))[0]
+
+    def between(self, sources: Ints, targets: Ints | None = None) -> Floats:
+        ends = self.points if targets is None else self.points[targets]
+        self.evaluations += len(sources) * len(ends)
+        found = np.empty((len(sources), len(ends)))
+        for part in blocks(np.arange(len(sources)), 4 * ends.size):
+            found[part] = metrics.measure(self.points[sources[part], None], ends, self.metric)
+        return found
+
+    def paired(self, first: Ints | int, second: Ints) -> Floats:
+        self.evaluations += len(second)
+        return metrics.measure(self.points[first], self.points[second], self.metric)

@@ -11,8 +11,8 @@ import numpy as np
 
 from ipviz.arrays import Floats, Ints, blocks, members_of
 from ipviz.distances import threads
-from ipviz.distances.centroid import centroid
 from ipviz.distances.compiling import kernel
+from ipviz.distances.kernels import centroid
 from ipviz.distances.point_space import PointSpace
 from ipviz.progress import Progress, silent
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ipviz.search.problem import Problem
+from ipviz.search.starts import STARTS
+from ipviz.stability.aggregates import AGGREGATES
 from ipviz.stability.table import EnvyTable
 
 
@@ -34,6 +36,12 @@ class Algorithm:
     potential_name: str = "Potential"
     max_points: int | None = None
     needs_one_dimension: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.aggregates or not set(self.aggregates) <= set(AGGREGATES):
+            raise TypeError(f"The aggregates of {self.name!r} must be some of {AGGREGATES}.")
+        if self.default_init not in (None, *STARTS):
+            raise TypeError(f"The default_init of {self.name!r} is not one of {tuple(STARTS)}.")
 
     @property
     def takes_init(self) -> bool:

@@ -16,10 +16,10 @@ from ipviz.run import Run
 from ipviz.search.entry import Algorithm, Outcome
 from ipviz.search.problem import Problem
 from ipviz.stability.audit import audit_locations, audit_table, needs_sampling
+from ipviz.stability.bounds import Verification, verify, verify_from
 from ipviz.stability.envy import threshold
 from ipviz.stability.findings import Audit, rows_of
 from ipviz.stability.partial_table import PartialTable
-from ipviz.stability.verification import Verification, verify, verify_from
 from ipviz.trace import Script, Trace, replay
 
 _WHY_NOT_STABLE = {
@@ -35,8 +35,18 @@ def conclude(problem: Problem, asked: Algorithm, outcome: Outcome, names: NDArra
     """Verify the clustering at the end of the trace, and say how the run went."""
     locations, method = problem.locations, outcome.method or asked
     steps = problem.trace.steps()
+    if not steps or steps[0].kind != "start":
+        raise RuntimeError(f"The search of {method.name!r} recorded no start.")
+    if unknown := {step._line for step in steps} - method.pseudocode.keys():
+        raise RuntimeError(f"The pseudocode of {method.name!r} lacks the lines {sorted(unknown)}.")
     codes = replay(steps)
     labels = codes[locations.first_row]
+    # Only the user's own start can bring an empty cluster, made of rows of weight 0.
+    if (
+        not isinstance(problem.init, np.ndarray)
+        and np.count_nonzero(np.bincount(labels)) != problem.k
+    ):
+        raise RuntimeError(f"The search of {method.name!r} did not end with {problem.k} clusters.")
     alpha = problem.alpha if outcome.alpha is None else outcome.alpha
     note = outcome.note
     make_audit: Callable[[], Audit]

@@ -11,13 +11,13 @@ from ipviz.distances.locations import Locations
 from ipviz.distances.space import Space
 from ipviz.progress import Progress
 from ipviz.stability.aggregates import TABLES
+from ipviz.stability.bounds import Verification, verify
 from ipviz.stability.envy import ROUNDING, Envy, threshold, violations
-from ipviz.stability.estimate import Estimator
 from ipviz.stability.findings import Audit, AuditedRows
 from ipviz.stability.mean_table import MeanTable
 from ipviz.stability.potential import potential_of
+from ipviz.stability.sampling import Estimator
 from ipviz.stability.table import EnvyTable
-from ipviz.stability.verification import Verification, verify
 
 # Unless samples show envy by this many standard errors, verifying may take so many checks' worth:
 # a search spreads its verification over several, and its result should be proved again.

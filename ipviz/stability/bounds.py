@@ -1,4 +1,7 @@
-"""Narrowing down who might be envious by the mean, from cheap bounds to exact sums."""
+"""Settling for certain whether anybody is envious by the mean, without measuring every pair.
+
+Cheap bounds on the mean distances clear most points, and only the rest are measured exactly.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -6,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipviz import thresholds
-from ipviz.arrays import Bools, Floats, Ints, members_of
+from ipviz import thresholds, wording
+from ipviz.arrays import Bools, Floats, Ints, blocks, members_of
 from ipviz.distances import formulas, metrics
 from ipviz.distances.space import Space
 from ipviz.progress import Progress
-from ipviz.stability.envy import Envy, envy_from, envy_in_slices
-from ipviz.stability.rough_bounds import rough_bounds
+from ipviz.stability.envy import ROUNDING, Envy, envy_from, envy_in_slices, threshold
+from ipviz.stability.sampling import ClusterSampler
 
 # Takes targets, and gives numbers below and above their mean distances to a cluster.
 _Bound = Callable[[Ints], tuple[Floats, Floats]]
@@ -20,6 +23,9 @@ _Bound = Callable[[Ints], tuple[Floats, Floats]]
 # Up to this many columns, a cluster's moments cost no more than the rough bounds.
 _NARROW = 32
 _MOST_CUTS = 9
+
+# The likeliest points are measured first, since one envious point settles the question.
+_LIKELIEST = 1_000
 
 
 class Sums(NamedTuple):
@@ -147,3 +153,93 @@ def measure_pairs(space: Space, labels: Ints, pairs: Bools, progress: Progress) 
             done += len(block) * len(members)
         found.append(Sums(targets, np.concatenate(parts)))
     return found
+
+
+def rough_bounds(space: Space, members: Ints, targets: Ints) -> tuple[Floats, Floats]:
+    """Below and above each target's mean distance to `members`, by the triangle inequality."""
+    lower, upper = (_around_centroid if space.has_norm else _around_member)(space, members, targets)
+    return lower, upper * (1 + ROUNDING)
+
+
+def _around_centroid(space: Space, members: Ints, targets: Ints) -> tuple[Floats, Floats]:
+    """A norm is convex, so the mean distance is at least the distance to the centroid."""
+    points, weights = space.points, space.weights[members]
+    assert points is not None
+    # Measuring from a member keeps small clusters far from the origin accurate.
+    origin = points[members[0]]
+    centroid = np.average(points[members] - origin, axis=0, weights=weights)
+
+    def to_centroid(rows: Ints) -> Floats:
+        offsets = (points.take(block, axis=0) - origin for block in blocks(rows, 64 * len(origin)))
+        return np.concatenate([metrics.measure(part, centroid, space.metric) for part in offsets])
+
+    radii, reach = to_centroid(members), to_centroid(targets)
+    mean_radius = np.average(radii, weights=weights)
+    # The first member may be an outlier, which makes the centroid that much less exact.
+    slack = ROUNDING * (reach + mean_radius) + ROUNDING**2 * radii[0]
+    # No point is nearer, on average, than half the mean distance between members.
+    return np.maximum(reach, mean_radius / 2) - slack, reach + mean_radius + slack
+
+
+def _around_member(space: Space, members: Ints, targets: Ints) -> tuple[Floats, Floats]:
+    """d(p, q) is at least |r(p) - r(q)|, where r is the distance to a central member."""
+    sampler = ClusterSampler.around_central_point(space, members, np.random.default_rng(0))
+    order = np.argsort(sampler.radii)
+    radii, shares = sampler.radii[order], space.weights[members][order] / sampler.size
+    share_within = np.concatenate([[0], np.cumsum(shares)])
+    radius_within = np.concatenate([[0], np.cumsum(shares * radii)])
+    reach = sampler.radii_of(targets)
+    nearer = np.searchsorted(radii, reach)
+    gaps = reach * (2 * share_within[nearer] - 1) + radius_within[-1] - 2 * radius_within[nearer]
+    return gaps - ROUNDING * (reach + radius_within[-1]), reach + sampler.mean_radius
+
+
+class Verification(NamedTuple):
+    # None if it would take too long to tell.
+    stable: bool | None
+    # The most envy that each point can have, and whether it has exactly that.
+    ceilings: Envy
+    exact: Bools
+    # What telling would take, in a sentence, if it takes too long.
+    remaining: str = ""
+
+
+def affordable(space: Space) -> float:
+    """How many distances one check may take: about half a minute's worth, and always more than
+    the largest table that is measured in full."""
+    return thresholds.EXACT_POINTS**2 * max(1, 4 / space.effort)
+
+
+def verify(
+    space: Space, labels: Ints, k: int, alpha: float, progress: Progress, checks: int = 1
+) -> Verification:
+    return verify_from(Bounds(space, labels, k, threshold(alpha), progress), alpha, checks)
+
+
+def verify_from(bounds: Bounds, alpha: float, checks: int = 1) -> Verification:
+    """Gives up if it would take more than `checks` times what is `affordable`."""
+    space, limit = bounds.space, threshold(alpha)
+    pairs = bounds.open(limit)
+    may_give_up = space.points is not None and not space.closed_form
+    if may_give_up and bounds.cost(pairs) > checks * affordable(space):
+        return Verification(None, *bounds.ceilings(), _price(space, pairs, bounds.cost(pairs)))
+    ceilings, exact = bounds.ceilings()
+    for count in (_LIKELIEST, space.n):
+        if not pairs.any() or (exact & ceilings.envious(alpha)).any():
+            break
+        if count < space.n:
+            pairs[:, np.argpartition(-ceilings.violation, count)[count:]] = False
+        bounds.measure(pairs)
+        (ceilings, exact), pairs = bounds.ceilings(), bounds.open(limit)
+    return Verification(not ceilings.envious(alpha).any(), ceilings, exact)
+
+
+def _price(space: Space, pairs: Bools, distances: float) -> str:
+    minutes = max(1, round(distances * space.effort / 60e9))
+    time = wording.count(minutes, "minute") if minutes < 120 else f"{minutes / 60:,.0f} hours"
+    return (
+        f"Certain bounds leave {wording.count(int(pairs.any(axis=0).sum()), 'point')} undecided. "
+        f"Checking those would take {wording.number(distances / 1e9)} billion distances, or "
+        f"roughly {time} on two cores, and removing any envy a few times as long. A higher α "
+        "leaves fewer undecided."
+    )

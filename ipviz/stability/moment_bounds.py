@@ -13,10 +13,9 @@ import numpy as np
 
 from ipviz.arrays import Floats, Ints, blocks, members_of
 from ipviz.distances import metrics, threads
-from ipviz.distances.centroid import centroid
 from ipviz.distances.compiling import kernel
 from ipviz.distances.formulas import ARC
-from ipviz.distances.kernels import TILE, distance_from, finish
+from ipviz.distances.kernels import TILE, centroid, distance_from, finish
 from ipviz.distances.space import Space
 from ipviz.stability.envy import ROUNDING
 

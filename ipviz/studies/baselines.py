@@ -7,7 +7,7 @@ import numpy as np
 from ipviz.arrays import Floats, Ints, blocks
 from ipviz.distances import metrics
 from ipviz.distances.make_space import make_space
-from ipviz.search.k_means import fit_k_means
+from ipviz.search.starts import fit_k_means
 from ipviz.tables import Dataset
 
 # SciPy holds every pairwise distance twice: 800 MB at this size.
@@ -72,7 +72,7 @@ def linkage_tree(dataset: Dataset, baseline: Baseline) -> Floats:
         return np.asarray(linkage(squareform(dataset.X, checks=False), baseline.linkage))
     points = metrics.coordinates(dataset.X, dataset.metric)
     metric = "euclidean" if baseline.euclidean else dataset.metric
-    if metric in metrics.NORMS:
+    if metric in ("euclidean", "manhattan", "chebyshev"):
         distances = pdist(points, metric.replace("manhattan", "cityblock"))
     else:
         space, everyone = make_space(points, np.ones(len(points)), metric), np.arange(len(points))

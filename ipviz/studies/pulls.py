@@ -91,8 +91,12 @@ def _shares(audited: AuditedClustering, point: int, members: Ints, weights: Floa
     total = np.zeros(coordinates.shape[1])
     for block in blocks(members, len(total)):
         places = locations.of_row[block]
-        gaps = np.abs(coordinates[places] - coordinates[locations.of_row[point]])
-        parts = _parts(np.nan_to_num(gaps), entry.formula)
+        there, here = coordinates[places], coordinates[locations.of_row[point]]
+        if entry.distance is None:
+            parts = _parts(np.nan_to_num(np.abs(there - here)), entry.formula)
+        else:
+            # A column's part is taken to be the distance by that column alone.
+            parts = np.nan_to_num(entry.distance(there[..., None], here[..., None]))
         parts /= np.maximum(parts.sum(axis=1, keepdims=True), np.finfo(np.float64).tiny)
         total += (weights[block] * distances[places]) @ parts
     return total / (weights[members].sum() or 1)
@@ -106,6 +110,8 @@ def _parts(gaps: Floats, formula: int) -> Floats:
         return gaps * (gaps == gaps.max(axis=1, keepdims=True))
     if formula == formulas.GOWER:
         return np.minimum(gaps, 1)
-    if formula in (formulas.MANHATTAN, *formulas.FRACTIONS):
+    if formula in (formulas.MANHATTAN, formulas.BRAY_CURTIS, formulas.JACCARD):
         return gaps
-    return np.square(gaps / (gaps.max() or 1))
+    if formula in (formulas.EUCLIDEAN, formulas.ARC, formulas.SQUARED):
+        return np.square(gaps / (gaps.max() or 1))
+    raise NotImplementedError(f"Formula {formula} is not yet shared out among the columns.")

@@ -28,7 +28,9 @@ def as_floats(values: Any, argument: str) -> Floats:
             array = np.where(missing(array), np.nan, array)
         return np.require(array, np.float64, "C")
     except (TypeError, ValueError) as error:
-        hint = " Leave out or encode text columns, or use metric='gower'." * (argument == "X")
+        hint = (
+            " Leave out or encode text columns, or use metric='gower'." if argument == "X" else ""
+        )
         raise ValueError(
             f"{argument} must hold only real numbers, in rows of equal length ({error}).{hint}"
         ) from None

@@ -7,7 +7,7 @@ from scipy.spatial.distance import cdist
 from sklearn.datasets import make_blobs
 
 import ipviz
-from ipviz.algorithms.fast.lazy_averages import EPSILON, LazyAverages
+from ipviz.algorithms.fast import EPSILON, LazyAverages
 from ipviz.datasets import constructions
 from ipviz.distances.make_space import make_space
 from ipviz.run import trace_of

@@ -17,8 +17,8 @@ from ipviz.distances.space import Space
 from ipviz.progress import silent
 from ipviz.run import trace_of
 from ipviz.search.starts import STARTS
+from ipviz.stability.bounds import verify
 from ipviz.stability.timeline import CONTENT, envy_timeline
-from ipviz.stability.verification import verify
 from ipviz.studies.verdict import verdict_on, verdict_on_run
 from tests import awkward
 

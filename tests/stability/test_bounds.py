@@ -9,10 +9,9 @@ from ipviz import thresholds
 from ipviz.distances import metrics
 from ipviz.distances.make_space import make_space
 from ipviz.progress import silent
+from ipviz.stability.bounds import rough_bounds, verify
 from ipviz.stability.moment_bounds import moment_bounds
 from ipviz.stability.partial_table import PartialTable
-from ipviz.stability.rough_bounds import rough_bounds
-from ipviz.stability.verification import verify
 from tests import awkward, oracle
 from tests.strategies import cases
 

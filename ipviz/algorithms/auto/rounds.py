@@ -11,8 +11,7 @@ import numpy as np
 from ipviz import thresholds, wording
 from ipviz.arrays import Floats, Ints
 from ipviz.distances.space import Space
-from ipviz.search.cycles import CycleWatch
-from ipviz.search.descent import CYCLE, SETTLED, STEP_LIMIT, Descent
+from ipviz.search.descent import CYCLE, SETTLED, STEP_LIMIT, CycleWatch, Descent
 from ipviz.search.problem import Problem
 from ipviz.search.recorder import NOBODY
 from ipviz.stability.envy import Envy, threshold

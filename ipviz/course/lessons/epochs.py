@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from ipviz.algorithms.fast.lazy_averages import LazyAverages
+from ipviz.algorithms.fast import LazyAverages
 from ipviz.course.lesson import Lesson, Panel, Picture, Replay, figure_of
 from ipviz.course.paper import Statement, cite
 from ipviz.distances.make_space import make_space

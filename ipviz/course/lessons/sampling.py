@@ -4,7 +4,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from ipviz.algorithms.fast.lazy_averages import EPSILON
+from ipviz.algorithms.fast import EPSILON
 from ipviz.arrays import Floats
 from ipviz.course.lesson import Experiment, Lesson, Panel, Picture, Replay
 from ipviz.course.paper import NOT_IN_PAPER, Statement, cite

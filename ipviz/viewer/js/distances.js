@@ -55,6 +55,7 @@ export function distancesFrom({ metric, width, values }, point) {
   /** @param {number} index */
   const row = (index) => values.subarray(index * width, (index + 1) * width);
   if (metric === "precomputed") return row(point);
+  if (!(metric in METRICS)) throw new Error(`The metric ${metric} is missing from distances.js.`);
   const from = row(point);
   return new Float64Array(values.length / width).map((_, to) => METRICS[metric](from, row(to)));
 }

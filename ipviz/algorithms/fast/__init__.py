@@ -1,1 +1,0 @@
-"""`fast`, the paper's Fast-LS."""
