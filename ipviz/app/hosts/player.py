@@ -124,9 +124,7 @@ def player(
                 if on_rest is not None:
                     on_rest(memory.position)
                 pressed, cautions = report.get("remedy"), memory.shown.recording.cautions
-                if pressed is not None and (
-                    act := way_out(memory.shown.recording.cautions[pressed])
-                ):
+                if pressed is not None and (act := way_out(cautions[pressed])):
                     act()
         return report
 
