@@ -7,33 +7,39 @@ A page script is short::
         ...  # result.dataset, result.run, state.step, state.point
 """
 
-from functools import partial
+import threading
+from functools import cache, partial
 from pathlib import Path
 from typing import NoReturn
 
+import numpy as np
 import streamlit as st
 
+from ipviz import cluster, thresholds
 from ipviz.app.hosts.downloads import download_channel
 from ipviz.app.hosts.uploads import protect_uploads
 from ipviz.app.pages import PAGES
 from ipviz.app.state import links, store
 from ipviz.app.state.address import show_in_address, writing_for
 from ipviz.app.state.app_state import AppState, Position, Result
-from ipviz.app.state.visitors.arriving import NEWS, STATE, News
-from ipviz.app.warming import warm_kernels
+from ipviz.app.state.store import NEWS, STATE, News
 from ipviz.app.widgets.header import header
 from ipviz.app.widgets.progress import compute, results_to_keep
 from ipviz.app.widgets.text import as_typed
 from ipviz.datasets import Recipe
 from ipviz.job.search import Settings, run_search
+from ipviz.run import trace_of
+from ipviz.stability.timeline import envy_timeline
 from ipviz.tables import Dataset
 
 _HERE = Path(__file__).parent
+# Compiling kernels holds the GIL, so it waits until the first picture has been sent.
+_WARMING_DELAY_SECONDS = 4.0
 
 
 def get_state() -> AppState:
-    """This tab's state: as it was left, or else as the address describes it."""
-    state: AppState = store.current_work()[STATE]
+    """Return this tab's state as the visitor left it, or in a new tab as the address says."""
+    state: AppState = store.current_workspace()[STATE]
     return state
 
 
@@ -43,7 +49,7 @@ def page(title: str, *, shows_setup: bool = True) -> AppState:
     st.html(_HERE / "streamlit_internals.css")
     st.html(_HERE / "shell.css")
     state = get_state()
-    warm_kernels()
+    _warm_kernels()
     protect_uploads()
     if header(title):
         store.discard()
@@ -57,13 +63,13 @@ def page(title: str, *, shows_setup: bool = True) -> AppState:
 
 
 def _notices(state: AppState) -> None:
-    work = store.current_work()
-    news: News | None = work.get(NEWS)
+    workspace = store.current_workspace()
+    news: News | None = workspace.get(NEWS)
     if news and news.fingerprint != state.dataset.fingerprint:
-        news = work[NEWS] = None
+        news = workspace[NEWS] = None
 
     def dismiss() -> None:
-        work[NEWS] = None
+        workspace[NEWS] = None
         state.notices.clear()
 
     place = st.empty()
@@ -112,12 +118,30 @@ def open_in_play(
     construction: str | None = None,
     step: int = 0,
 ) -> NoReturn:
-    """Go to Play with this scene. ``start="labels"`` starts from ``dataset.labels``.
+    """Go to Play with this data and these settings. The browser's Back button undoes it all.
 
-    `recipe`, or `construction` (a key of `scenes.SCENES`), lets a link carry the scene.
-    Back returns to everything as it was.
+    A link from Play can rebuild the data only if it has a `recipe`, or a `construction` (a key of
+    `PRESETS`). With ``start="labels"``, the search starts from ``dataset.labels``.
     """
     store.branch_off()
     position = Position(step)
     get_state().open(dataset, settings, recipe=recipe, construction=construction, position=position)
     st.switch_page(PAGES["Play"][0])
+
+
+@cache
+def _warm_kernels() -> None:
+    """Compile the Numba kernels while the first visitor looks at a picture that needs none."""
+    if not store.has_browser():
+        # There is no visitor to wait for, and the process may end in the middle of a compilation.
+        return
+    timer = threading.Timer(_WARMING_DELAY_SECONDS, _run_a_small_search)
+    timer.daemon = True
+    timer.start()
+
+
+def _run_a_small_search() -> None:
+    X = np.random.default_rng(0).normal(size=(thresholds.UNCOMPILED_POINTS + 1, 2))
+    for init in ("random", "k-means"):
+        envy_timeline(trace_of(cluster(X, 3, init=init)), np.arange(len(X)))
+    cluster(X[:40], 3, init=np.arange(40) % 3, max_moved=1)

@@ -16,13 +16,13 @@ from typing import Any
 import streamlit as st
 
 from ipviz.app.components import component
-from ipviz.app.state.background import Job
-from ipviz.app.state.store import kept, work_is_lost
+from ipviz.app.state.store import kept, workspace_is_lost
+from ipviz.app.widgets.progress import Job
 
 PART_BYTES = 4_000_000
 
 _HERE = Path(__file__).parent
-_COURIER = "ipviz-unseen-courier"
+_CHANNEL = "ipviz-unseen-downloads"
 _BUTTON = "ipviz-download-"
 _MOST_OFFERS = 32
 _WAIT_SECONDS = 0.5
@@ -31,8 +31,8 @@ _HEARTBEAT_SECONDS = 600
 
 
 @dataclass
-class _Desk:
-    """What this page load has offered, by button, and the files being made or sent, by order."""
+class _Downloads:
+    """The files that this page load offers, by button, and those in progress, by order id."""
 
     offers: dict[str, tuple[str, Callable[[], bytes]]] = field(default_factory=dict)
     jobs: dict[str, Job] = field(default_factory=dict)
@@ -49,7 +49,7 @@ def download(
     Give a `key` if the label changes, or occurs twice on a page.
     """
     button = _BUTTON + hashlib.sha256((key or label).encode()).hexdigest()[:16]
-    offers = _desk().offers
+    offers = _downloads().offers
     offers.pop(button, None)
     offers[button] = name, make
     if len(offers) > _MOST_OFFERS:
@@ -62,45 +62,49 @@ def download_with_icon(label: str, make: Callable[[], bytes], name: str, **optio
 
 
 def download_channel() -> None:
-    """Serve this page's download buttons."""
-    desk, work = _desk(), kept("ipviz-work-name", secrets.token_hex)
-    if work != desk.work:
-        desk.offers, desk.jobs, desk.work = {}, {}, work
-    desk.page_is_running = True
+    """Mount the component that carries the files of this page's download buttons to the browser."""
+    downloads, work = _downloads(), kept("ipviz-work-name", secrets.token_hex)
+    if work != downloads.work:
+        downloads.offers, downloads.jobs, downloads.work = {}, {}, work
+    downloads.page_is_running = True
     _answer_browser()
 
 
-def _desk() -> _Desk:
-    desk: _Desk = st.session_state.setdefault("ipviz-downloads", _Desk())
-    return desk
+def _downloads() -> _Downloads:
+    downloads: _Downloads = st.session_state.setdefault("ipviz-downloads", _Downloads())
+    return downloads
 
 
 @st.fragment(run_every=_HEARTBEAT_SECONDS)
 def _answer_browser() -> None:
-    desk = _desk()
+    downloads = _downloads()
     answer: dict[str, Any] = {}
     part = b""
-    if desk.page_is_running:
-        # Its buttons are still to come. An empty answer makes the browser ask again.
-        desk.page_is_running = False
+    if downloads.page_is_running:
+        # The page has not drawn its buttons yet. An empty answer makes the browser ask again.
+        downloads.page_is_running = False
     else:
-        if work_is_lost():
+        if workspace_is_lost():
             st.rerun()
-        orders = ((st.session_state.get(_COURIER) or {}).get("call") or {}).get("orders", [])
-        desk.jobs = {each["id"]: desk.jobs.get(each["id"]) or _start(desk, each) for each in orders}
+        orders = ((st.session_state.get(_CHANNEL) or {}).get("call") or {}).get("orders", [])
+        downloads.jobs = {
+            each["id"]: downloads.jobs.get(each["id"]) or _start(downloads, each) for each in orders
+        }
         if orders:
-            answer, part = _next_part(desk.jobs, orders[0])
-    heading = json.dumps({"serial": secrets.token_hex(4), "work": desk.work, **answer}).encode()
-    mount = component("courier", _HERE / "js/courier.js", _HERE / "courier.css")
-    mount(data=heading + b"\n" + part, key=_COURIER, on_call_change=lambda: None)
+            answer, part = _next_part(downloads.jobs, orders[0])
+    heading = json.dumps(
+        {"serial": secrets.token_hex(4), "work": downloads.work, **answer}
+    ).encode()
+    mount = component("downloads", _HERE / "js/downloads.js", _HERE / "toasts.css")
+    mount(data=heading + b"\n" + part, key=_CHANNEL, on_call_change=lambda: None)
 
 
-def _start(desk: _Desk, order: dict[str, Any]) -> Job:
-    offer, same_work = desk.offers.get(order["button"]), order["work"] == desk.work
+def _start(downloads: _Downloads, order: dict[str, Any]) -> Job:
+    offer, same_work = downloads.offers.get(order["button"]), order["work"] == downloads.work
 
     def work(_: object) -> tuple[str, bytes, str]:
         if not same_work:
-            # The same button would now save the example that took its place.
+            # The workspace was lost and replaced, so this button would now save other data.
             raise ValueError("The server no longer has the work that was on show.")
         if offer is None:
             raise ValueError("The page has changed since that button was drawn.")
@@ -118,7 +122,7 @@ def _next_part(jobs: dict[str, Job], order: dict[str, Any]) -> tuple[dict[str, A
     if job.error is not None:
         return {"id": order["id"], "error": job.error}, b""
     name, content, digest = job.value
-    # After a long cut the file is made again, and may have come out differently.
+    # After a long disconnection the file is made again. If it differs, sending starts over.
     start = order["received"] if order["digest"] == digest else 0
     answer = {"id": order["id"], "name": name, "size": len(content), "digest": digest}
     return answer | {"start": start}, content[start : start + PART_BYTES]

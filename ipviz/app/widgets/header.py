@@ -9,11 +9,11 @@ from streamlit.errors import StreamlitPageNotFoundError
 
 from ipviz import lan_address
 from ipviz.app.pages import PAGES
-from ipviz.app.state.visitors.store import KEPT_HOURS
+from ipviz.app.state.store import KEPT_HOURS
 
 
 def header(title: str) -> bool:
-    """Draw it, and return whether the visitor has asked to discard their work."""
+    """Draw the header, and return whether the visitor has asked to discard their work."""
     with st.container(key="ipviz-top", horizontal=True, vertical_alignment="center", gap=None):
         with st.container(key="ipviz-name"):
             st.html("<b>ipviz</b>")
@@ -41,7 +41,10 @@ def header(title: str) -> bool:
 
 
 def _addresses_for_a_room(title: str) -> list[str]:
-    """The address that this browser used, unless it means something only on this computer."""
+    """Return the addresses at which other devices can reach the app.
+
+    That is the address which this browser used, unless it works only on the server's own computer.
+    """
     here = st.context.url or ""
     if (
         not lan_address.is_loopback(host := urlsplit(here).hostname or "localhost")

@@ -1,22 +1,105 @@
-"""Long work, with a progress bar, a Stop button and a small cache for each visitor."""
+"""Long work on a background thread, with a progress bar, a Stop button and a small cache.
 
+Pages need only `compute`.
+"""
+
+import logging
+import threading
 import time
+from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import TypeVar, cast
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from ipviz.app.state.background import Job, Slot
-from ipviz.app.state.store import kept
-from ipviz.app.state.visitors.store import RESULTS
+from ipviz.app.state.store import RESULTS, NotCopied, kept
 from ipviz.app.widgets.text import as_typed
 from ipviz.progress import Progress
 
 T = TypeVar("T")
 
+# If no page has waited on a job for this long, its visitor has left. The job is then stopped, and
+# starts again if they return.
+ABANDONED_SECONDS = 30.0
+# A job that ends within this time shows no progress bar.
 _QUIET_SECONDS = 0.5
 _POLL_SECONDS = 0.15
+
+_LOG = logging.getLogger(__name__)
+
+
+class _Stopped(BaseException):
+    """Raised inside the work, where an ``except Exception`` must not swallow it."""
+
+
+class Job(NotCopied):
+    """Work running on its own thread. When `done`, it has a `value` or an `error`, or `stopped`.
+
+    It is not copied with its workspace, because Stop in one tab must not stop another tab's work.
+    """
+
+    def __init__(self, key: Hashable, work: Callable[[Progress], Any], message: str) -> None:
+        self.key = key
+        self.message = message
+        self.fraction: float | None = None
+        self.value: Any = None
+        self.error: str | None = None
+        self.stopped = self.abandoned = False
+        self.done = threading.Event()
+        self.started_at = self._watched_at = time.monotonic()
+        threading.Thread(target=self._do, args=(work,), name="ipviz-job", daemon=True).start()
+
+    def wait(self, seconds: float) -> bool:
+        """Wait for the work to end, and return whether it did within this time."""
+        self._watched_at = time.monotonic()
+        return self.done.wait(seconds)
+
+    def stop(self) -> None:
+        """Make the work end the next time that it reports progress."""
+        self.stopped = True
+
+    def _report(self, message: str, fraction: float | None) -> None:
+        if time.monotonic() - self._watched_at > ABANDONED_SECONDS and not self.stopped:
+            self.stopped = self.abandoned = True
+        if self.stopped:
+            raise _Stopped
+        self.message, self.fraction = message, fraction
+
+    def _do(self, work: Callable[[Progress], Any]) -> None:
+        try:
+            self.value = work(self._report)
+        except _Stopped:
+            pass
+        except ValueError as error:
+            self.error = str(error)
+        except MemoryError:
+            self.error = "There is not enough memory for this. Try fewer rows or fewer clusters."
+        except Exception as error:
+            _LOG.exception("Unexpected failure in: %s", self.message)
+            self.error = f"ipviz failed unexpectedly ({error!r}). The server's log has the details."
+        finally:
+            self.done.set()
+
+
+@dataclass
+class Slot:
+    """The running job and the latest few results, for one kind of work in one workspace."""
+
+    job: Job | None = None
+    results: OrderedDict[Hashable, Any] = field(default_factory=OrderedDict)
+
+    def keep(self, key: Hashable, value: Any, most: int) -> None:
+        self.results[key] = value
+        self.results.move_to_end(key)
+        while len(self.results) > most:
+            self.results.popitem(last=False)
+
+    def drop_job(self) -> None:
+        if self.job is not None:
+            self.job.stop()
+        self.job = None
 
 
 def compute(
@@ -48,7 +131,7 @@ def compute(
     """
     slots: dict[str, Slot] = kept(RESULTS, dict)
     slot = slots.setdefault(name, Slot())
-    # Taken even when unused, so that what follows keeps its place on the page.
+    # The place is reserved even when nothing is shown in it, so that later elements do not move.
     place = st.empty()
     if slot.job is not None and (slot.job.key != key or slot.job.abandoned):
         slot.drop_job()
@@ -73,7 +156,7 @@ def compute(
 
 
 def results_to_keep(n_points: int) -> int:
-    """Going back to a recent setting is instant, unless results are too large to hoard."""
+    """Return how many recent results to cache. Large ones take too much memory to keep several."""
     return 4 if n_points <= 50_000 else 1
 
 
@@ -85,7 +168,7 @@ def _follow(job: Job, name: str, place: DeltaGenerator) -> None:
         st.button("Stop", key=f"ipviz-stop-{name}", on_click=job.stop, icon=":material/stop:")
     while True:
         seconds = time.monotonic() - job.started_at
-        # With no known end, the bar creeps on and never arrives.
+        # If the work reports no fraction, the bar advances ever more slowly and never fills.
         fraction = seconds / (seconds + 20) if job.fraction is None else job.fraction
         text = as_typed(f"{job.message} ({seconds:.0f} s)")
         bar.progress(min(1.0, max(0.0, float(fraction))), text)

@@ -7,12 +7,18 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ipviz.app.state import store as limits
 from ipviz.app.state.editor import DataEditor
-from ipviz.app.state.visitors import store as limits
-from ipviz.app.state.visitors.arriving import NEWS, STATE, arrive
-from ipviz.app.state.visitors.copying import copy_of
-from ipviz.app.state.visitors.store import RESULTS, Store, Ticket
-from ipviz.app.state.visitors.weighing import weigh
+from ipviz.app.state.store import (
+    NEWS,
+    RESULTS,
+    STATE,
+    Store,
+    Ticket,
+    arrive,
+    copy_of,
+    size_in_bytes,
+)
 
 MB, HOUR = 1_000_000, 3600
 
@@ -139,7 +145,7 @@ def test_visitors_and_their_branches_are_limited_in_number(monkeypatch):
     assert [bool(store.find(ticket)) for ticket in tickets] == [False, False, True, True, True]
     for branch in range(100):
         store.put(Ticket("4", "busy", str(branch)), {})
-    assert len(store.works_of("4")) == limits.MOST_WORKS_EACH
+    assert len(store.workspaces_of("4")) == limits.MOST_WORKSPACES_EACH
     assert store.find(tickets[4]), "what another tab shows is the last to go"
 
 
@@ -157,7 +163,7 @@ def test_weights_are_near_what_was_allocated(make):
     thing = make()
     allocated, _ = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert weigh([thing, thing], set()) == pytest.approx(allocated, rel=0.25)
+    assert size_in_bytes([thing, thing], set()) == pytest.approx(allocated, rel=0.25)
 
 
 def test_a_copy_goes_its_own_way_and_shares_the_data():

@@ -1,4 +1,4 @@
-// Tells the server whose page this is, and marks each history entry with its branch; see keeping.py.
+// Tells the server whose page this is, and marks each history entry with its branch; see store.py.
 
 import { Entries } from "./entries.js";
 import { guardPastes } from "./pasting.js";

@@ -48,8 +48,8 @@ class Order {
   }
 }
 
-/** One for the whole page load, so that an order outlives a change of page or of connection. */
-class Courier {
+/** One channel serves the whole page load, so an order survives a change of page or connection. */
+class DownloadChannel {
   /** @type {Order[]} */
   orders = [];
   serial = "";
@@ -111,10 +111,10 @@ class Courier {
   }
 }
 
-/** @type {{ipvizCourier?: Courier}} */
+/** @type {{ipvizDownloadChannel?: DownloadChannel}} */
 const shared = Object(globalThis);
 
 /** @param {Component} component */
 export default function (component) {
-  (shared.ipvizCourier ??= new Courier(component)).update(component);
+  (shared.ipvizDownloadChannel ??= new DownloadChannel(component)).update(component);
 }

@@ -2,8 +2,8 @@ import threading
 
 import pytest
 
-from ipviz.app.state import background as jobs
-from ipviz.app.state.background import Job, Slot
+from ipviz.app.widgets import progress as jobs
+from ipviz.app.widgets.progress import Job, Slot
 
 PATIENCE = 30
 
