@@ -1,4 +1,4 @@
-"""The addresses at which a room can reach this computer. Finding them sends nothing anywhere."""
+"""The addresses by which the local network can reach this computer, found without any traffic."""
 
 import io
 import ipaddress
@@ -8,7 +8,7 @@ from typing import Any
 
 EVERY_ADDRESS = ("0.0.0.0", "::", "")
 
-# Interfaces that lead into containers, virtual machines and tunnels, and not to the room.
+# Interfaces that lead into containers, virtual machines and tunnels, and not to the local network.
 _ELSEWHERE = re.compile(
     r"docker|br-|bridge|podman|cni|lx[cd]|virbr|vmnet|vmware|vbox|virtualbox|vethernet"
     r"|u?tun|tap|wg|ppp|ipsec|tailscale|zt|.*vpn",
@@ -45,19 +45,19 @@ def address(host: str, port: int, prefix: str = "") -> str:
 
 
 def qr_picture(url: str) -> str:
-    """A data address of a picture that is black on white in any theme, as scanners need it."""
+    """A QR code as a data URL. It is black on white in any theme, as scanners need."""
     return _code(url).svg_data_uri(omitsize=True, light="#fff")
 
 
 def qr_text(url: str) -> str:
-    """For a terminal, in colours of its own, since the terminal's may be either way round."""
+    """A QR code for a terminal. It sets its own colours, as the terminal may be light or dark."""
     drawing = io.StringIO()
     _code(url).terminal(drawing, compact=True)
     return "\n".join(f"  \x1b[97;40m{line}\x1b[0m" for line in drawing.getvalue().splitlines())
 
 
 def _code(url: str) -> Any:
-    # Every use of the command imports this module, and few need a code.
+    # Every use of the command imports this module, and few need a QR code.
     import segno
 
     return segno.make_qr(url)

@@ -1,4 +1,4 @@
-"""Numbering one clustering after another, so that clusters keep their colours."""
+"""Renumbering a clustering to match another, so that clusters keep their colours."""
 
 import numpy as np
 

@@ -75,7 +75,7 @@ class Run:
 
 
 def trace_of(run: Run) -> Trace:
-    """The package's own view of a run."""
+    """The trace behind a run, for use inside the package."""
     return run._trace
 
 

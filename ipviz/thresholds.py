@@ -9,8 +9,8 @@ MAX_POINTS_TIMES_CLUSTERS = 200_000_000
 # or matrix products where they can, which round differently.
 PLAIN_POINTS = 5_000
 
-# Up to here every pairwise distance is measured. Beyond, without a closed form, only those that
-# bounds leave open are, and the other figures of `Run.audit` are estimates.
+# Up to here every pairwise distance is measured. Beyond, unless there is a closed form, only points
+# that bounds cannot clear are measured, and the other figures of `Run.audit` are estimates.
 EXACT_POINTS = 100_000
 
 # Up to here NumPy on a stored matrix is quick, and saves waiting for Numba to compile.

@@ -1,5 +1,7 @@
-"""Ball carving, after Aamand and others (2023): cut the points into small, even pieces, and give
-each piece to a k-center centre."""
+"""Ball carving: cut the points into small, even pieces, and give each to a k-center centre.
+
+It is not from the paper, but from Aamand and others (NeurIPS 2023).
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Trying every clustering of a tiny input."""
+"""Trying every clustering of a tiny input. This is plain brute force, and not from the paper."""
 
 import math
 from collections.abc import Iterator
@@ -29,7 +29,7 @@ _CELLS_AT_ONCE = 1 << 21
 
 
 class _Scores(NamedTuple):
-    """One entry, or row, a clustering."""
+    """Each array has one entry, or one row, for each clustering."""
 
     labels: NDArray[np.int8]
     worst: Floats

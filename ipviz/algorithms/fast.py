@@ -1,4 +1,7 @@
-"""The bookkeeping of `fast`: sampled mean distances that go stale as points move."""
+"""Merge-and-split search on sampled mean distances, which measures about nk distances.
+
+This is the paper's Fast-LS (Algorithm 4, Theorem 2). It repeats Epoch (Algorithm 5, Theorem 7).
+"""
 
 from __future__ import annotations
 
@@ -57,12 +60,12 @@ class LazyAverages:
         return Potential(float(self.potentials().sum()), estimated=True)
 
     def potential_of(self, members: Ints) -> float:
-        """CalcPotential, for one set of points."""
+        """Estimate the potential of one set of points (the paper's CalcPotential)."""
         size = self.space.weights[members].sum()
         return float(cluster_potentials(self._sampled_pair_sum(members), size))
 
     def refresh(self, cluster: int) -> None:
-        """CalcAverage, for all points."""
+        """Estimate every point's mean distance to `cluster` again (the paper's CalcAverage)."""
         sampler = self._sampler(self.members(cluster))
         means, self.exact[cluster] = sampler.averages_within(_TOLERANCE, self._rng)
         self.estimates[cluster] = means if self.exact[cluster] else means / (1 - _TOLERANCE)
@@ -73,7 +76,7 @@ class LazyAverages:
         )
 
     def envy(self) -> Envy:
-        """As the estimates have it."""
+        """Each point's envy according to the current estimates."""
         distances = self.estimates.copy()
         points = np.arange(self.space.n)
         distances[self.labels, points] *= self.without_itself()[self.labels]
@@ -142,7 +145,7 @@ def _note(problem: Problem, averages: LazyAverages) -> str:
 
 
 class _Epoch:
-    """Ends with no estimated envy, or with the potential about halved."""
+    """One epoch, which ends when the estimates show no envy or the potential has about halved."""
 
     def __init__(self, problem: Problem, averages: LazyAverages) -> None:
         self._problem, self._averages, self._trace = problem, averages, problem.trace
@@ -183,7 +186,7 @@ class _Epoch:
             if averages.potential().value < (1 + EPSILON) / 2 * self._first_potential:
                 return _HALVED
             if (neighbour := self._too_close(cluster)) is not None:
-                if self._trace.room < 2:
+                if self._trace.steps_left < 2:
                     return STEP_LIMIT
                 self._merge_and_split(cluster, *neighbour)
 
@@ -191,11 +194,12 @@ class _Epoch:
         space = self._problem.space
         ration = _UNPROVEN_ALLOWANCE + _UNPROVEN_DISTANCES * space.n * self._problem.k
         unproven = self._problem.alpha < _proven_alpha(space.total_weight)
-        # A matrix is taken at its word, so that its runs stay as they were released.
+        # A precomputed matrix is not checked for the triangle inequality here, so that its runs
+        # stay as they were released.
         overdrawn = space.evaluations > ration and (
             unproven or (space.metric != "precomputed" and not space.obeys_triangle)
         )
-        return self._trace.room <= 0 or overdrawn
+        return self._trace.steps_left <= 0 or overdrawn
 
     def _next_wish(self) -> Wish | None:
         """Estimates change only at a refresh, so until then a heap has the moves in order."""
@@ -290,7 +294,7 @@ class _Epoch:
             t_star=self._t_star,
         )
 
-        # FastSplit
+        # The paper's FastSplit (Lemma 6).
         potentials = averages.potentials()
         divisible = np.bincount(averages.labels, minlength=averages.k) > 1
         parent = int(np.where(divisible, potentials, -1).argmax())

@@ -1,4 +1,4 @@
-"""No envy in one dimension, after Ahmadi and others (2022).
+"""No envy in one dimension. This is not from the paper, but after Ahmadi and others (ICML 2022).
 
 Clusters are stretches of the sorted points, and cluster c is places bounds[c] to bounds[c + 1] - 1.
 Boundaries only ever move left, so the search ends.
@@ -116,7 +116,7 @@ def search(problem: Problem) -> Outcome:
 
 
 def _thinned(sweeps: Iterator[list[int]]) -> tuple[list[list[int]], int]:
-    """The first, the last and evenly spaced others, in bounded memory; and that spacing."""
+    """Keep the first and last sweeps and evenly spaced others; return them and the spacing."""
     kept, spacing = [last := next(sweeps)], 1
     for index, last in enumerate(sweeps, 1):
         if index % spacing == 0:

@@ -1,4 +1,7 @@
-"""The natural local search for the mean: let an envious point move, until none is left."""
+"""The natural local search for the mean: an envious point moves, until none is left.
+
+This is the paper's Algorithm 1. By Theorem 1 it ends whenever alpha is at least 2 log n.
+"""
 
 import math
 

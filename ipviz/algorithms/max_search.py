@@ -1,8 +1,8 @@
-"""Local search for the max, which always ends with no envy.
+"""Local search for the max: the paper's Algorithm 9, which ends with no envy (Theorem 5).
 
-Its potential has a bit for each pair of points, longest pair first, that is set when the two share
-a cluster. A move clears an earlier bit than any that it sets. A step shows the front of that
-string: the longest distances inside clusters.
+Its potential is a string with a bit for each pair of points, longest pair first, that is set when
+the two share a cluster. A move clears an earlier bit than any that it sets. Each step shows the
+front of that string: the longest distances inside clusters.
 """
 
 import numpy as np

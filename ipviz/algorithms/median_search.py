@@ -1,4 +1,8 @@
-"""The paper's two searches for the median: plain moves, and its merge-and-split framework."""
+"""The two searches for the median, which both lower the potential of the paper's Theorem 12.
+
+Local search is Algorithm 1 with medians in place of means. Merge and split is the polynomial
+algorithm of Theorem 4: the framework of Theorem 11, with Algorithm 8 as its split.
+"""
 
 import math
 

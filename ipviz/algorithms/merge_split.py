@@ -1,6 +1,8 @@
 """Local search in polynomial time: where a move would gain too little, merge and split instead.
 
-The loop is the paper's general framework. What depends on the aggregate is in a `Framework`.
+For the mean this is the paper's Algorithm 3, with Algorithm 2 as its split. It is the simpler,
+slower form of Theorem 2 (Section 3, Lemmas 2 to 4). The loop is shared with the median, as in
+Theorem 11, and what depends on the aggregate is in a `Framework`.
 """
 
 from __future__ import annotations
@@ -32,7 +34,7 @@ class Reason(NamedTuple):
 
 
 class Framework(Protocol):
-    """With the aggregate's table, which has the potential, all that the loop needs."""
+    """The two decisions of the merge-and-split loop that depend on the aggregate."""
 
     def reason_to_merge(self, problem: Problem, table: Any, wish: Wish) -> Reason | None:
         """Why merging the wish's two clusters surely costs less than a split gains, if it does."""
@@ -46,7 +48,7 @@ def merge_split_search(framework: Framework) -> Callable[[Problem], Outcome]:
         reason = framework.reason_to_merge(problem, table, wish)
         if reason is None:
             return move(problem, table, wish)
-        if problem.trace.room >= 2:
+        if problem.trace.steps_left >= 2:
             reason = reason._replace(details=wish.details | reason.details)
             merge(problem, table, wish.target, wish.source, reason)
             split(problem, table, wish.source, *framework.split(problem, table))
@@ -96,9 +98,10 @@ def random_halves(
     goal: float,
     rng: np.random.Generator,
 ) -> tuple[Ints, int]:
-    """Draw halves until their potentials add up to `goal` or less: one half, and the draws made.
+    """Halve `members` at random until the halves' potentials add up to `goal` or less.
 
-    A location stays whole, so with heavy weights no draw may do; then the best one is taken.
+    Returns one half, and the number of draws. A location cannot be divided, so with heavy weights
+    the goal may be out of reach; the best draw is then taken.
     """
     best, lowest = members[:1], np.inf
     for draws in range(1, _MOST_REDRAWS + 1):

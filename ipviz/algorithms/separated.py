@@ -1,7 +1,8 @@
 """Well-separated clusters, by a dynamic programme over the single-linkage tree.
 
-A cluster's beta is its diameter over its distance to the nearest point outside it. No member's
-violation can be higher.
+The tree is the paper's Algorithm 7, and the programme is that of Theorem 9, which proves Theorem 3.
+It minimises beta: a cluster's diameter over its distance to the nearest point outside it. No
+member's violation can be higher than that.
 """
 
 from dataclasses import replace
@@ -120,7 +121,8 @@ def _diameters(space: Space, tree: Dendrogram, progress: Progress) -> Floats:
 def _best_shares(
     tree: Dendrogram, beta: Floats, k: int, progress: Progress
 ) -> dict[int, NDArray[np.int16]]:
-    """shares[u][j - 1]: in the best cut of node u into j clusters, those in its smaller child."""
+    """Run the programme. ``shares[u][j - 1]`` is how many clusters the smaller child of node u
+    gets, in the best cut of u into j clusters."""
     # lowest[u][j - 1] is the largest beta in that cut. It is dropped once the parent has used it.
     lowest = {point: beta[point : point + 1] for point in range(len(tree.order))}
     shares = {}

@@ -1,4 +1,7 @@
-"""Single linkage, which leaves no envy under the min aggregate."""
+"""Single linkage, the classical method, which leaves no envy under the min aggregate.
+
+It is not from the paper, which credits exact methods for the min to Aamand and others (2023).
+"""
 
 import numpy as np
 

@@ -15,7 +15,7 @@ def _village(centre: tuple[float, float], count: int, radius: float) -> Floats:
 
 
 def strays(radius: float = 0.75) -> Construction:
-    """Four villages of four. Each cluster that loses its strays becomes worth going home to."""
+    """Four villages of four. As misplaced points leave a cluster, others want to join it."""
     centres = (0, 0), (12, 0.5), (1.5, 8), (13, 8.5)
     points = np.vstack([_village(centre, 4, radius) for centre in centres])
     return Construction(points, 4, np.array([0, 3, 0, 1, 1, 1, 2, 1, 2, 2, 3, 2, 3, 3, 3, 3]))

@@ -133,10 +133,10 @@ def _keys(bits: Ints, mask: int) -> Ints:
 
 @kernel()
 def _add_column(order: Ints, values: Floats, weights: Floats, labels: Ints, sums: Floats) -> None:
-    """`order` is each entry's row in `sums`; the other arrays are already sorted.
+    """Add one column's distances to `sums`. `order` gives each sorted entry's row in `sums`.
 
-    Visiting those rows is slow, so each gets both halves at once: the walk down is rehearsed,
-    and then repeated a stretch at a time, beside the walk up.
+    Those scattered rows are slow to reach, so each is written once: a first walk down saves its
+    state at every stretch, and each stretch is then walked both down and up.
     """
     (n, k), column = sums.shape, (values, weights, labels)
     stretches = -(-n // _STRETCH)

@@ -51,7 +51,7 @@ class Encoder:
 
 
 def encode(columns: Sequence[Column], weights: Floats | None = None) -> Encoded:
-    """A row of weight 0 is no point at all, and does not stretch a range."""
+    """Gower's coordinates for a table. Rows of weight 0 do not count towards a column's range."""
     return Encoder(columns, slice(None) if weights is None else weights > 0)(columns)
 
 
@@ -60,7 +60,7 @@ def as_encoded(points: Floats) -> Encoded:
 
 
 def coordinates(X: Floats) -> Floats:
-    """In a plain array, every column is numbers."""
+    """Encode `X` unless it already is. Every column of a plain array counts as numbers."""
     points = np.asarray(X if isinstance(X, Encoded) else encode(list(X.T)))
     if len(empty := np.flatnonzero(np.isnan(points).all(axis=1))):
         problem = "{0} has no value in any column, so it has no Gower distance"

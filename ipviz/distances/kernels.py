@@ -41,7 +41,8 @@ def padded(values: Floats, multiple: int) -> Floats:
 
 
 def tiled(points: Floats) -> Floats:
-    """One row a tile: the first coordinate of TILE points, then their second, and so on."""
+    """Rearrange points into one row per tile: TILE first coordinates, then the second, and so
+    on."""
     rows = padded(points, TILE)
     width = rows.shape[1]
     return rows.reshape(-1, TILE, width).transpose(0, 2, 1).copy().reshape(-1, width * TILE)
@@ -269,7 +270,7 @@ def sums_with_earlier_points(
 
 @kernel()
 def centroid(points: Floats, weights: Floats, members: Ints) -> Floats:
-    """Offsets from a member are averaged, so that the error scales with the spread."""
+    """The weighted mean of `members`, as an offset from one of them to keep its precision."""
     origin, offset, size = points[members[0]], np.zeros(points.shape[1]), 0.0
     for member in members:
         point, weight = points[member], weights[member]

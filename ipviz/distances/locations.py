@@ -65,15 +65,15 @@ def collapse(
     data, n_rows = metrics.coordinates(X, metric), len(weights)
     weightless = weights == 0
     rows = np.flatnonzero(~weightless)
-    twins = _first_twins(data, rows)
-    n_distinct = int(np.count_nonzero(twins == rows))
+    originals = _first_duplicates(data, rows)
+    n_distinct = int(np.count_nonzero(originals == rows))
     if labels is not None and n_distinct < len(rows):
-        twins = rows[_first_equal(twins * (labels.max() + 1) + labels[rows])]
-    first_row = rows[twins == rows]
+        originals = rows[_first_equal(originals * (labels.max() + 1) + labels[rows])]
+    first_row = rows[originals == rows]
 
     of_row = np.empty(n_rows, dtype=np.int64)
     of_row[first_row] = np.arange(len(first_row))
-    of_row[rows] = of_row[twins]
+    of_row[rows] = of_row[originals]
     if weightless.any():
         everything = make_space(data, np.ones(n_rows), metric)
         for block in blocks(np.flatnonzero(weightless), len(first_row)):
@@ -95,7 +95,7 @@ def collapse(
     return Locations(space, of_row, first_row, weightless, n_distinct, index)
 
 
-def _first_twins(data: Rows, rows: Ints) -> Ints:
+def _first_duplicates(data: Rows, rows: Ints) -> Ints:
     """For each of `rows`, the first of them that is identical to it."""
     if is_sparse(data):
         firsts: dict[bytes, int] = {}
@@ -108,12 +108,12 @@ def _first_twins(data: Rows, rows: Ints) -> Ints:
     for block in blocks(rows, 16 * width):
         bits = (data[block] + 0.0).view(np.uint64)  # Adding zero turns -0.0 into 0.0.
         hashes.append((bits ^ (bits >> 31)) @ multipliers)
-    twins = rows[_first_equal(np.concatenate(hashes).view(np.int64))]
-    for block in blocks(np.flatnonzero(twins != rows), width):
-        row, twin = data[rows[block]], data[twins[block]]
-        collided = block[((row != twin) & ~(np.isnan(row) & np.isnan(twin))).any(axis=1)]
-        twins[collided] = rows[collided]
-    return twins
+    originals = rows[_first_equal(np.concatenate(hashes).view(np.int64))]
+    for block in blocks(np.flatnonzero(originals != rows), width):
+        row, original = data[rows[block]], data[originals[block]]
+        collided = block[((row != original) & ~(np.isnan(row) & np.isnan(original))).any(axis=1)]
+        originals[collided] = rows[collided]
+    return originals
 
 
 def _first_equal(keys: Ints) -> Ints:

@@ -262,7 +262,7 @@ def obeys_triangle(X: Rows, metric: str) -> bool:
 
 
 def why_no_theorem(metric: str) -> str:
-    """A clause for data that is not known to obey the triangle inequality."""
+    """Why no theorem applies to data that may break the triangle inequality, as a clause."""
     entry = METRICS[metric]
     if metric == FUNCTION:
         return "a function may break the triangle inequality"

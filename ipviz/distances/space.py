@@ -46,12 +46,13 @@ class Space(ABC):
         return 10.0
 
     def portions(self, points: Ints, others: int) -> list[Ints]:
-        """Cut `points` into parts whose distances to so many `others` take about a second."""
+        """Cut `points` into parts that each take about a second to measure against `others`
+        points."""
         whole = self.closed_form or self.n <= thresholds.PLAIN_POINTS
         return blocks(points, others, len(points) * others if whole else int(1e9 / self.effort))
 
     def table_cost(self, k: int) -> float:
-        """How many distances take as long as `cluster_sums`."""
+        """The time that `cluster_sums` takes, as a number of single distances."""
         return self.n**2 / 2
 
     @cached_property

@@ -79,7 +79,7 @@ def _all_totals(
     targets_by_column: Compressed,
     kind: int,
 ) -> Floats:
-    """Takes each pair to share no column, and corrects that for the few columns that it does."""
+    """Totals for all pairs: first as if no pair shared a column, then corrected where they do."""
     starts, columns, values = rows
     column_starts, places, column_values = targets_by_column
     result = np.zeros((len(sources), len(targets)))
@@ -99,7 +99,7 @@ def _all_totals(
 
 
 class SparseSpace(Space):
-    """It has no `points`, so that what needs dense coordinates treats it as it does a matrix."""
+    """Its `points` is None, so code that needs dense coordinates treats it like a matrix."""
 
     compiled = False
 
@@ -185,5 +185,5 @@ class SparseSpace(Space):
 
 
 def _compressed(matrix: Rows) -> Compressed:
-    """With one type of index, so that each kernel is compiled once."""
+    """The matrix's arrays, always with 64-bit indices so that each kernel is compiled once."""
     return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data

@@ -27,7 +27,7 @@ def workers() -> int:
 
 @cache
 def _cores(process: int) -> int:
-    """joblib knows of CPU affinity and of a container's quota."""
+    """The usable cores, allowing for CPU affinity and a container's quota."""
     # Imported here because it is slow to load, and small inputs have no use for it.
     from joblib import cpu_count
 

@@ -19,7 +19,7 @@ class Shortcut(NamedTuple):
 
 
 def stops_checked(n: int) -> Ints:
-    """All points, or in a large matrix some that are evenly spread."""
+    """The points to try as a detour: all of them or, in a large matrix, an evenly spread few."""
     return np.linspace(0, n - 1, min(n, max(1, _TRIANGLES_CHECKED // n**2))).astype(np.int64)
 
 

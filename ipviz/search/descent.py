@@ -49,7 +49,7 @@ def return_to_best(problem: Problem, worst_now: float, *, cycled: bool) -> None:
     if worst_now <= threshold(min(worst, default=np.inf)):
         return
     best = int(np.argmin(worst))
-    if trace.room == 0:
+    if trace.steps_left == 0:
         # The way back is a step too, and a merge cannot stand without its split.
         trace.cut(len(steps) - (2 if steps[-1].kind == "split" else 1))
     first_row = problem.locations.first_row
@@ -72,7 +72,7 @@ def return_to_best(problem: Problem, worst_now: float, *, cycled: bool) -> None:
 
 
 class Wish(NamedTuple):
-    """The most envious point, and where it wants to go."""
+    """The most envious point, and the move that it wants to make."""
 
     point: int
     source: int
@@ -83,11 +83,11 @@ class Wish(NamedTuple):
 
     @property
     def details(self) -> dict[str, Any]:
-        """As `Recorder.add` takes them."""
+        """The move's figures, as keyword arguments for `Recorder.add`."""
         return {key: getattr(self, key) for key in ("point", "own", "other", "violation")}
 
 
-# Takes one step, or a merge and a split, for a wish. Returns whether it was just that move.
+# Acts on a wish by a move, or by a merge and a split. Returns True if it made the plain move.
 Grant = Callable[[Problem, EnvyTable, Wish], bool]
 
 
@@ -125,17 +125,19 @@ def move(problem: Problem, table: EnvyTable, wish: Wish) -> bool:
 def descend(
     problem: Problem, table: EnvyTable, *, grant: Grant = move, most_steps: int | None = None
 ) -> Descent:
-    """Grant wishes until none is left, a clustering comes round again, or the steps run out."""
+    """Move envious points until none is left, a clustering repeats, or the steps run out."""
     trace = problem.trace
-    last = len(trace) + (trace.room if most_steps is None else min(trace.room, most_steps))
+    last = len(trace) + (
+        trace.steps_left if most_steps is None else min(trace.steps_left, most_steps)
+    )
     compiled = grant is move and isinstance(table, MeanTable) and table.space.compiled
     watch = CycleWatch()
     batch = 16
     while True:
-        before, room = len(trace), last - len(trace)
-        if compiled and room > 0:
+        before, steps_left = len(trace), last - len(trace)
+        if compiled and steps_left > 0:
             assert isinstance(table, MeanTable)
-            moves, settled = _compiled_moves(table, problem.alpha, min(batch, room))
+            moves, settled = _compiled_moves(table, problem.alpha, min(batch, steps_left))
             trace.extend([moves])
             if settled:
                 return Descent(SETTLED)
@@ -143,7 +145,7 @@ def descend(
             batch = min(2 * batch, 256)
         elif (wish := most_envious(table, problem.alpha)) is None:
             return Descent(SETTLED)
-        elif room > 0 and grant(problem, table, wish):
+        elif steps_left > 0 and grant(problem, table, wish):
             routes = [list(wish[:3])]
         elif len(trace) == before:
             return Descent(STEP_LIMIT, np.array([wish.point]))

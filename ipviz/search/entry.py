@@ -29,9 +29,9 @@ class Algorithm:
     # Whether the guarantee is a theorem for every alpha from the default up. It is claimed only
     # where the distances obey the triangle inequality.
     proven: bool
-    # None: the algorithm builds its clustering from nothing, and takes no `init`,
+    # None if the algorithm builds its clustering from nothing.
     default_init: str | None
-    # unless it can also go on from one.
+    # Whether an algorithm with no default start can still go on from a given one.
     optional_init: bool = False
     potential_name: str = "Potential"
     max_points: int | None = None

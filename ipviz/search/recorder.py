@@ -1,4 +1,4 @@
-"""Writing a trace. Algorithms speak of locations; steps speak of the user's rows."""
+"""Writing a trace. Algorithms work on distinct locations, which become the user's rows here."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ def _length(event: Step | Moves) -> int:
 
 class Recorder:
     def __init__(self, locations: Locations, max_steps: int, staying: Bools | None = None) -> None:
-        """The rows that are `staying` keep their first cluster when `add` moves their location."""
+        """Rows marked as `staying` keep their first cluster even when their location moves."""
         self._locations = locations
         self._staying = staying
         self.max_steps = max_steps
@@ -46,7 +46,7 @@ class Recorder:
         return self._count
 
     @property
-    def room(self) -> int:
+    def steps_left(self) -> int:
         """How many more steps may be taken. The start is not counted."""
         return self.max_steps + 1 - self._count
 

@@ -30,7 +30,7 @@ def start_stage(labels: Ints, potential: float, sentence: str, **details: Any) -
 
 def record_stages(problem: Problem, stages: Sequence[Stage]) -> None:
     """Write the whole trace. Stages that `max_steps` has no room for become part of the start."""
-    if (surplus := len(stages) - problem.trace.room) > 0:
+    if (surplus := len(stages) - problem.trace.steps_left) > 0:
         labels = np.empty(problem.space.n, dtype=np.int64)
         for stage in stages[: surplus + 1]:
             labels[stage.points] = stage.targets

@@ -38,7 +38,7 @@ def random_labels(space: Space, k: int, rng: np.random.Generator) -> Ints:
 
 
 def k_means(space: Space, k: int, rng: np.random.Generator) -> Ints:
-    """scikit-learn's k-means where the metric has centroids; else k-medoids, seeded alike."""
+    """scikit-learn's k-means where the metric has centroids, and k-medoids where it has none."""
     if not METRICS[space.metric].has_centroids:
         return _k_medoids(space, k, rng)
     if (points := space.points) is None:
@@ -80,7 +80,7 @@ def _k_medoids(space: Space, k: int, rng: np.random.Generator) -> Ints:
 
 
 def _medoid(space: Space, members: Ints) -> int:
-    """Where distances must be measured, rather than looked up, the best of some members."""
+    """The most central member. Unless distances are stored, only some members are tried."""
     stored = METRICS[space.metric].takes == "distances"
     candidates = members if stored else members[:: -(-len(members) // _MEDOID_CANDIDATES)]
     return int(candidates[space.sums_to(members, candidates).argmin()])
@@ -107,12 +107,13 @@ STARTS = {"k-means": k_means, "k-center": k_center, "random": random_labels}
 def fit_k_means(
     points: Rows, weights: Floats | None, k: int, *, fits: int, seed: int, threads: int | None = 1
 ) -> Ints:
-    """The best of several `fits`, in which clusters may be empty. It overwrites `points`.
+    """Labels from the best of several k-means `fits`. Clusters may be empty, and `points` is
+    overwritten.
 
-    With more than one thread the result depends on their timing, a busy machine is slower, and a
-    forked process waits for ever for the threads of its parent. None is scikit-learn's choice.
+    One thread is the default because, with more, the result depends on their timing and a forked
+    process hangs. With `threads=None` scikit-learn chooses.
     """
-    # Imported here because it takes a second, which a first picture cannot spare.
+    # Imported here because loading it takes a second, which would delay the app's first picture.
     from sklearn.cluster import KMeans
 
     model = KMeans(k, n_init=fits, random_state=seed, copy_x=False)

@@ -124,7 +124,7 @@ def conclude(problem: Problem, asked: Algorithm, outcome: Outcome, names: NDArra
 def _by_bounds(
     problem: Problem, outcome: Outcome, labels: Ints, alpha: float
 ) -> Verification | None:
-    """None where every sum is measured instead, as it is after any search that kept them all."""
+    """Verify by bounds, or return None if every sum should be measured instead."""
     table = outcome.table
     if isinstance(table, PartialTable):
         if np.array_equal(table.labels, labels):

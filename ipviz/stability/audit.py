@@ -19,8 +19,8 @@ from ipviz.stability.potential import potential_of
 from ipviz.stability.sampling import Estimator
 from ipviz.stability.table import EnvyTable
 
-# Unless samples show envy by this many standard errors, verifying may take so many checks' worth:
-# a search spreads its verification over several, and its result should be proved again.
+# Verification gets `_CHECKS` times the usual budget, as a search does, so that a search's result
+# can be proved again. That is skipped if samples show envy by `_SURE` standard errors.
 _SURE, _CHECKS = 6, 3
 
 
@@ -34,8 +34,8 @@ def audit_locations(
     progress: Progress,
     verification: Verification | None = None,
 ) -> Audit:
-    """The audit of checked input; `labels` has one code a location. A `verification` of the same
-    labels and alpha saves making it again."""
+    """Audit checked input, in which `labels` has one code for each location. Pass a
+    `verification` of the same labels and alpha to avoid repeating it."""
     space = locations.space
     rows = _rows(locations, labels, names, aggregate)
     used = np.bincount(labels, minlength=len(names)) > 0
@@ -66,13 +66,13 @@ def needs_sampling(locations: Locations, aggregate: str) -> bool:
 
 
 def is_vast(space: Space, aggregate: str) -> bool:
-    """Whether samples may stand in for the points. A matrix is already as large as the work that
-    they would save, and sparse rows are always measured in full."""
+    """Whether there are so many points that samples may be used. They never are for a matrix,
+    which is already quadratic in size, or for sparse rows."""
     return aggregate == "mean" and space.points is not None and space.n > thresholds.EXACT_POINTS
 
 
 def audit_table(locations: Locations, table: EnvyTable, names: NDArray[Any], alpha: float) -> Audit:
-    """The audit that a table without drift holds."""
+    """Read the audit from a table, which must not have `drifted`."""
     aggregate = next(name for name, kind in TABLES.items() if isinstance(table, kind))
     return _from_table(
         locations, table, names, _rows(locations, table.labels, names, aggregate), alpha

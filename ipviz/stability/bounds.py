@@ -17,7 +17,7 @@ from ipviz.progress import Progress
 from ipviz.stability.envy import ROUNDING, Envy, envy_from, envy_in_slices, threshold
 from ipviz.stability.sampling import ClusterSampler
 
-# Takes targets, and gives numbers below and above their mean distances to a cluster.
+# Takes targets, and gives lower and upper bounds on their mean distances to a cluster.
 _Bound = Callable[[Ints], tuple[Floats, Floats]]
 
 # Up to this many columns, a cluster's moments cost no more than the rough bounds.
@@ -38,7 +38,8 @@ class Sums(NamedTuple):
 
 
 class Bounds:
-    """A pair of a cluster and a point is *open* while it may show a violation above `limit`."""
+    """Bounds on every point's mean distance to every cluster. A pair of a cluster and a point is
+    *open* while its bounds allow a violation above `limit`."""
 
     def __init__(
         self,
@@ -49,7 +50,7 @@ class Bounds:
         progress: Progress,
         known: Sequence[Sums] = (),
     ) -> None:
-        """No cluster is empty. `known` has an entry for each cluster, if any."""
+        """No cluster may be empty. `known` is empty, or has the exact sums of each cluster."""
         self.space, self.labels, self._progress = space, labels, progress
         self._clusters = members_of(labels, k)
         self._sizes = np.array([space.weights[members].sum() for members in self._clusters])
@@ -101,7 +102,7 @@ class Bounds:
     def _tighten(self, cluster: int, targets: Ints, lower: Floats, upper: Floats) -> None:
         before = self._means[cluster, targets]
         upper = upper * self._without_itself(cluster, targets)
-        # These pass over a bound that has overflowed into NaN.
+        # fmin and fmax ignore a bound that has overflowed into NaN.
         self._means[cluster, targets] = np.where(
             self.labels[targets] == cluster, np.fmin(before, upper), np.fmax(before, lower)
         )
@@ -112,9 +113,9 @@ class Bounds:
 
 
 def _ladder(space: Space, members: Ints) -> Iterator[_Bound]:
-    """Ever dearer bounds on distances to one cluster, each far cheaper than measuring them.
+    """Yield ways to bound the distances to one cluster, from the cheapest to the tightest.
 
-    A matrix is only spot-checked for the triangle inequality, so it gets none.
+    A matrix gets none, because it is only spot-checked for the triangle inequality.
     """
     if space.points is None or not space.obeys_triangle:
         return
@@ -156,7 +157,8 @@ def measure_pairs(space: Space, labels: Ints, pairs: Bools, progress: Progress) 
 
 
 def rough_bounds(space: Space, members: Ints, targets: Ints) -> tuple[Floats, Floats]:
-    """Below and above each target's mean distance to `members`, by the triangle inequality."""
+    """Lower and upper bounds on each target's mean distance to `members`, from its distance to
+    one central point and the triangle inequality."""
     lower, upper = (_around_centroid if space.has_norm else _around_member)(space, members, targets)
     return lower, upper * (1 + ROUNDING)
 
@@ -200,7 +202,7 @@ class Verification(NamedTuple):
     # The most envy that each point can have, and whether it has exactly that.
     ceilings: Envy
     exact: Bools
-    # What telling would take, in a sentence, if it takes too long.
+    # If `stable` is None, a sentence on how much work a full check would be.
     remaining: str = ""
 
 
@@ -217,7 +219,7 @@ def verify(
 
 
 def verify_from(bounds: Bounds, alpha: float, checks: int = 1) -> Verification:
-    """Gives up if it would take more than `checks` times what is `affordable`."""
+    """Measure the open pairs, unless that costs over `checks` times what is `affordable`."""
     space, limit = bounds.space, threshold(alpha)
     pairs = bounds.open(limit)
     may_give_up = space.points is not None and not space.closed_form

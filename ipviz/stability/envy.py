@@ -9,7 +9,7 @@ from ipviz import thresholds
 from ipviz.arrays import Bools, Floats, Ints
 from ipviz.distances import threads
 
-# What a certain bound allows for: far more than the rounding in a sum of a hundred million terms.
+# The relative slack in every bound. It far exceeds the rounding in a sum of 10^8 terms.
 ROUNDING = 1e-7
 _CELLS_IN_CACHE = 1 << 18
 
@@ -38,7 +38,7 @@ class Envy(NamedTuple):
 
 
 def envy_in_slices(n: int, k: int, envy_of: Callable[[slice], Envy]) -> Envy:
-    """Join the envy of slices of the points, for which k distances each fit the cache."""
+    """Compute the envy of the points in slices small enough for the CPU cache, and join them."""
     if n <= (width := max(_CELLS_IN_CACHE // k, thresholds.PLAIN_POINTS)):
         return envy_of(slice(None))
     envy = Envy(np.empty(n), np.empty(n), np.empty(n, dtype=np.int64), np.empty(n))

@@ -31,7 +31,8 @@ def distances_to_clusters(
 
 
 def nearest_clusters(trace: Trace, X: Rows) -> Ints:
-    """`X` is checked features or, where the run had a matrix, distances to the run's rows."""
+    """The cluster that each new row would join. `X` is checked features or, if the run had a
+    matrix, distances to the run's rows."""
     locations, space = trace.locations, trace.locations.space
     labels = trace.location_codes_at(-1)
     clusters = [np.flatnonzero(labels == code) for code in range(trace.k)]

@@ -11,7 +11,7 @@ from ipviz.stability.table import EnvyTable
 
 
 class ExtremeTable(EnvyTable):
-    """Remembers which member sets each distance, so that only its leaving forces a new search."""
+    """Remembers which member sets each distance, and searches again only when that one leaves."""
 
     # Scores are distances times this, which makes the extreme the highest score.
     sign: ClassVar[float]
@@ -52,10 +52,10 @@ class ExtremeTable(EnvyTable):
             for block in blocks(np.arange(self.space.n), len(points)):
                 self._offer(target, np.sort(points), block)
         for source in sources:
-            bereft = np.flatnonzero(self.labels[self.partners[source]] != source)
-            self.scores[source, bereft] = -np.inf
+            unpartnered = np.flatnonzero(self.labels[self.partners[source]] != source)
+            self.scores[source, unpartnered] = -np.inf
             members = self.members(source)
-            for block in blocks(bereft, len(members)):
+            for block in blocks(unpartnered, len(members)):
                 self._offer(source, members, block)
 
     def potential(self) -> Potential:

@@ -1,7 +1,7 @@
 """The median's potential: the longest tour of a cluster, where an edge counts as √distance.
 
-A tour visits a location once for each copy, with weights rounded to whole copies. Finding the
-longest is NP-hard, so for all but tiny clusters it is bracketed.
+This is the paper's Definition 9. A tour visits a location once for each whole copy of it. Finding
+the longest is NP-hard, so all but tiny clusters get a lower and an upper bound instead.
 """
 
 import math
@@ -53,7 +53,7 @@ def rests_on_triangle(space: Space, labels: Ints) -> bool:
 
 
 def highest_potential(space: Space) -> float:
-    """A bound for any clustering under any metric: no edge outdoes its start's longest."""
+    """An upper bound for any clustering and metric, from each point's farthest neighbour."""
     return TOUR_FACTOR * float(np.rint(space.weights) @ np.sqrt(space.farthest))
 
 

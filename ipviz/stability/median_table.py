@@ -36,7 +36,7 @@ class MedianTable(EnvyTable):
     # medians[c, p] leaves out one copy of p if p is in c.
     medians: Floats
     _ranking: Ranking | None = None
-    # By cluster, and only while they hold.
+    # Cached for each cluster, and dropped when its members change.
     _cursors: dict[int, Cursors]
     _bands: dict[int, tuple[float, float]]
 

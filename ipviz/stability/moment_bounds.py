@@ -26,7 +26,8 @@ _RIGHT_ANGLE, _OPPOSITE = 2.0, 4.0
 
 
 def moment_bounds(space: Space, members: Ints, targets: Ints, cuts: int) -> tuple[Floats, Floats]:
-    """Below and above each target's mean distance to `members`, which are halved `cuts` times."""
+    """Lower and upper bounds on each target's mean distance to `members`. The members are halved
+    `cuts` times into cells, and more cells give tighter bounds."""
     points, formula = space.points, metrics.METRICS[space.metric].formula
     assert points is not None
     inside, weights = points[members], space.weights[members]

@@ -15,12 +15,12 @@ _MOST_WEAR = 1e-5
 
 
 class PartialTable(MeanTable):
-    """Unknown sums are NaN, and show no envy. Known ones follow the moves, to within `wear`.
+    """Unknown sums are NaN, and show no envy. Known sums are updated as points move.
 
-    The pair sums begin as estimates, and change by exact amounts.
+    Each cluster's sum over pairs begins as an estimate, and changes by exact amounts.
     """
 
-    # For each cluster, a share by which none of its known sums is out.
+    # For each cluster, a bound on the relative rounding error of its known sums.
     wear: Floats
     _bounds: Bounds | None
 
@@ -75,7 +75,7 @@ class PartialTable(MeanTable):
         self.sizes = total_by(self.labels, self.space.weights, self.k)
         self.drifted, self._bounds = True, None
         np.maximum(self.peaks, self.pair_sums, out=self.peaks)
-        # After so great a fall, the error of the first estimate looms large.
+        # Once a sum over pairs has fallen this far, its first estimate's error is too large a part.
         shrunk = self.pair_sums < self.peaks / 4
         for cluster in np.flatnonzero(shrunk | (self.wear > _MOST_WEAR)).tolist():
             known = np.flatnonzero(~np.isnan(self.sums[cluster]))

@@ -1,4 +1,4 @@
-"""Every point's list of all points by distance, along which a median is a short walk away."""
+"""Each point's neighbours in order of distance, so that a median can be updated in a few steps."""
 
 from typing import NamedTuple
 

@@ -33,7 +33,7 @@ _REFINEMENT_BUDGET = 256
 
 @dataclass(frozen=True, eq=False)
 class ClusterSampler:
-    """A cluster, seen from a point near its middle."""
+    """Draws members of a cluster, with odds set by their distance from a central member."""
 
     space: Space
     members: Ints
@@ -61,7 +61,8 @@ class ClusterSampler:
 
     @cached_property
     def _is_hub(self) -> bool:
-        """Whether a member is apart from some point, though the detour between them is 0."""
+        """Whether two points at distance 0 from the centre are apart from each other, which can
+        happen only without the triangle inequality."""
         touching = self.members[self.radii == 0]
         if len(touching) < 2 or self.space.obeys_triangle:
             return False
@@ -183,7 +184,7 @@ class EstimatedEnvy(NamedTuple):
 
 
 class Estimator:
-    """Estimates for points with `labels`, from `clusters`: all or some of each one's members."""
+    """Estimates envy under `labels`. `clusters` holds all or a sample of each one's members."""
 
     def __init__(
         self, space: Space, labels: Ints, clusters: list[Ints], rng: np.random.Generator

@@ -16,7 +16,7 @@ from ipviz.stability.potential import Potential
 
 
 class EnvyTable(ABC):
-    """One subclass an aggregate. Between a merge and its split, one of the k clusters is empty."""
+    """Each aggregate has a subclass. Between a merge and its split, one cluster is empty."""
 
     def __init__(self, space: Space, labels: Ints, k: int, progress: Progress = silent) -> None:
         self.space = space
@@ -60,8 +60,8 @@ class EnvyTable(ABC):
             self.move(points[targets == target], int(target))
 
     def copy(self) -> Self:
-        twin = copy.copy(self)
+        duplicate = copy.copy(self)
         for name, value in vars(self).items():
             if isinstance(value, np.ndarray | list | dict):
-                setattr(twin, name, value.copy())
-        return twin
+                setattr(duplicate, name, value.copy())
+        return duplicate

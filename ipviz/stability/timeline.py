@@ -35,7 +35,7 @@ class Timeline(NamedTuple):
 
 
 class _Stretch(NamedTuple):
-    """For each of some steps in a row: whom each point envies, and the worst violation."""
+    """For some consecutive steps, the cluster that each point envies and the worst violation."""
 
     wishes: Ints
     worst: Floats

@@ -13,7 +13,7 @@ from ipviz.validation.containers import as_floats, is_nan, missing, single_colum
 
 
 def checked_weights(sample_weight: Any, n_rows: int) -> Floats:
-    """Weights as numbers of copies: 0, or at least 1."""
+    """Check the weights, and scale them to numbers of copies: each is 0, or at least 1."""
     if sample_weight is None:
         return np.ones(n_rows)
     weights = single_column(as_floats(sample_weight, "sample_weight"))

@@ -1,4 +1,4 @@
-"""Lists, arrays, sparse matrices and data frames (pandas, Polars, Arrow) as NumPy sees them."""
+"""Converting lists, arrays, sparse matrices and data frames (pandas, Polars, Arrow) to NumPy."""
 
 import datetime as dt
 import numbers
@@ -13,7 +13,7 @@ from ipviz.arrays import Floats, Rows, is_sparse
 
 
 def as_floats(values: Any, argument: str) -> Floats:
-    """A missing value of any kind becomes NaN."""
+    """Convert to an array of floats, in which a missing value of any kind becomes NaN."""
     if is_sparse(values):
         raise ValueError(f"{argument} is sparse. Pass {argument}.toarray().")
     if np.ma.is_masked(values):
@@ -79,7 +79,7 @@ def check_table_shape(shape: tuple[int, ...]) -> None:
 
 
 def single_column(array: NDArray[Any]) -> NDArray[Any]:
-    """A table of one column stands for that column."""
+    """Unwrap a table of one column, so that it can serve as labels or weights."""
     return array[:, 0] if array.ndim == 2 and array.shape[1] == 1 else array
 
 
@@ -102,7 +102,7 @@ def index_of(X: Any) -> Any:
 
 
 def is_nan(value: object) -> bool:
-    """NaN differs from itself, and pandas' NA will not say."""
+    """Whether a value is missing. NaN differs from itself, and comparing pandas' NA raises."""
     return not isinstance(same := value == value, bool | np.bool_) or not same
 
 

@@ -28,7 +28,7 @@ class Input(NamedTuple):
 
 
 def checked_input(X: Any, metric: Any, sample_weight: Any) -> Input:
-    """The three arguments that together say what the points are."""
+    """Check the data, the metric and the weights, which together define the points."""
     name = FUNCTION if callable(metric) else canonical_metric(metric)
     if name == FUNCTION:
         data = functions.distance_matrix(functions.rows_of(X), metric)
@@ -60,7 +60,7 @@ def checked_data(X: Any, metric: str) -> Rows:
 
 
 def checked_distances(X: Any, *, square: bool) -> Floats:
-    """Numbers that are not negative. If they should be `square`, a condensed vector will do."""
+    """Check given distances. If they should be `square`, a condensed vector is accepted too."""
     if (graph := containers.as_sparse(X)) is not None:
         X = matrices.filled_in(graph, square=square)
     elif square and not containers.is_frame(X) and (X := containers.as_floats(X, "X")).ndim == 1:
@@ -93,7 +93,7 @@ def checked_numbers(X: Any) -> Rows:
 
 
 def checked_columns(X: Any) -> list[NDArray[Any]]:
-    """A table of numbers, categories and gaps."""
+    """Check a table of numbers, categories and gaps, and return its columns."""
     if is_sparse(X):
         if math.prod(X.shape) > thresholds.DENSE_CELLS:
             raise ValueError(

@@ -19,7 +19,7 @@ _USE_THE_FEATURES = (
 
 
 def checked_matrix(matrix: Floats) -> Floats:
-    """Exactly symmetric, with a diagonal of 0."""
+    """Check a matrix of distances, and return it exactly symmetric with a diagonal of 0."""
     n = len(matrix)
     _check_square(matrix)
     rounding = ROUNDING * matrix.max()
@@ -93,8 +93,8 @@ def filled_in(graph: Rows, *, square: bool) -> Floats:
             complete = gaps.sum(axis=1).max() <= 1
         else:
             np.fill_diagonal(gaps, False)
-            first, twin = np.flatnonzero(gaps.any(axis=1)), gaps.argmax(axis=1)
-            complete = np.allclose(matrix[first], matrix[twin[first]], 0, ROUNDING * matrix.max())
+            first, equal = np.flatnonzero(gaps.any(axis=1)), gaps.argmax(axis=1)
+            complete = np.allclose(matrix[first], matrix[equal[first]], 0, ROUNDING * matrix.max())
         if complete and graph.nnz:
             return matrix
     raise ValueError(

@@ -54,15 +54,15 @@ class Attempt(NamedTuple):
         return self.table.potential().value
 
     def beats(self, other: Attempt) -> bool:
-        """Among stable clusterings the potential decides: isolating outliers is a cheap way to a
-        low violation."""
+        """Less envy wins, and between stable clusterings the lower potential does. Their
+        violations are not compared, since merely isolating outliers would lower those."""
         if self.settled and other.settled:
             return self.potential < other.potential * (1 - _LEAST_GAIN)
         return self.worst < other.worst
 
 
 class Improver:
-    """Each method returns an Attempt, and leaves the trace ending there."""
+    """Improves a clustering within a budget. The trace ends at whichever Attempt is returned."""
 
     def __init__(self, problem: Problem, necessary: float | None = None) -> None:
         """Removing envy may take `necessary` distances; by default, a multiple of the budget."""
@@ -78,7 +78,7 @@ class Improver:
 
     def can_afford(self, *, necessary: bool) -> bool:
         work = self._problem.space.evaluations + self._overhead
-        return self._trace.room > 0 and work < (self._most if necessary else self._budget)
+        return self._trace.steps_left > 0 and work < (self._most if necessary else self._budget)
 
     def descend(self, table: EnvyTable) -> Attempt:
         problem, before = self._problem, len(self._trace)
@@ -94,10 +94,12 @@ class Improver:
         return Attempt(table, restless, worst, len(self._trace))
 
     def improve(self, table: EnvyTable, nudges: int) -> Attempt:
-        """Move; merge and split for as long as that lowers the potential; nudge if need be."""
+        """Move envious points, merge and split while the potential falls, then break any cycle."""
         attempt = last_settled = self.descend(table)
         regrouper, failures = Regrouper(), 0
-        while failures < _PATIENCE and self._trace.room > 2 and self.can_afford(necessary=False):
+        while (
+            failures < _PATIENCE and self._trace.steps_left > 2 and self.can_afford(necessary=False)
+        ):
             if not isinstance(attempt.table, MeanTable):
                 break
             proposal = regrouper.propose(attempt.table, self._problem.progress)

@@ -1,4 +1,8 @@
-"""`auto` on very many points: rehearse on a sample, then finish exactly where it matters."""
+"""`auto` on very many points: search a sample first, then finish exactly where it matters.
+
+Exact sums are kept only for the pairs of a cluster and a point that might show envy. Like the rest
+of `auto`, this is ipviz's own heuristic and not from the paper.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,22 +22,21 @@ from ipviz.stability.mean_table import MeanTable
 from ipviz.stability.partial_table import PartialTable
 from ipviz.stability.sampling import Estimator
 
-# Moves shift the boundaries, so points within the first of these shares of alpha are watched too,
+# Moves shift the boundaries, so points within one of these shares of alpha are measured too.
 _MARGINS = (0.01, 0.001)
-# if that at most triples the cost, or costs less than bounding again: so many distances a point.
+# That may triple the cost, or cost as much as new bounds: this many distances for each point.
 _BOUNDING = 2_000
 
 # Finishing for certain may take this many times the distances of one check.
 _CHECKS = 6
 _NUDGES = 100
-# A sample that lowers its potential by less than this share has mostly fitted its own noise,
-_LEAST_GAIN = 0.01
-# and so has a cluster of it that loses less than this share of its members.
-_LEAST_LOSS = 0.02
+# A sample has mostly fitted its own noise if its potential falls by less than the first share. So
+# has any of its clusters that loses less than the second share of its members.
+_LEAST_GAIN, _LEAST_LOSS = 0.01, 0.02
 
 
 def open_pairs(problem: Problem, table: PartialTable) -> Bools:
-    """Those that certain bounds leave open."""
+    """The pairs that the bounds cannot clear of envy, and the near misses if they are cheap."""
     limit, unknown = threshold(problem.alpha), np.isnan(table.sums)
     bounds = table.bounds(limit * (1 - _MARGINS[0]), problem.progress)
     pairs = bounds.open(limit)
@@ -47,7 +50,7 @@ def open_pairs(problem: Problem, table: PartialTable) -> Bools:
 
 
 def doubtful_pairs(problem: Problem, table: PartialTable) -> Bools:
-    """For each point that samples cannot clear, its own cluster and the nearest other."""
+    """The pairs that samples cannot clear: such a point with its own and its nearest cluster."""
     labels = table.labels
     estimator = Estimator(table.space, labels, members_of(labels, table.k), problem.rng)
     envy, error = estimator.envy(problem.alpha, problem.progress)
@@ -75,7 +78,7 @@ class _Search:
                 self._finish(doubtful_pairs, 2)
             # Most of the envy has gone, which may have brought certainty within reach.
             self._finish(open_pairs, _CHECKS)
-        ending = "not-found" if problem.trace.room else STEP_LIMIT
+        ending = "not-found" if problem.trace.steps_left else STEP_LIMIT
         return Outcome(ending=ending, table=self._table, method=LARGE, note=self._note)
 
     def _table_for(self, labels: Ints) -> MeanTable:
@@ -90,34 +93,39 @@ class _Search:
         return attempt.settled
 
     def _finish(self, choose: Callable[[Problem, PartialTable], Bools], checks: int) -> bool:
-        """Measure chosen pairs and move by them, until nobody moves. False if too dear to begin."""
+        """Measure the pairs that `choose` picks and move envious points, until none moves.
+
+        Returns False if even the first measurement would take too long.
+        """
         problem, space = self._problem, self._problem.space
         improver, begun = Improver(problem, necessary=checks * affordable(space)), False
-        heard_at = 0
-        while problem.trace.room:
+        measured_at = 0
+        while problem.trace.steps_left:
             table, steps = self._table, len(problem.trace)
             assert isinstance(table, PartialTable)
             if table.cost(pairs := choose(problem, table)) > affordable(space):
                 return begun
             begun, self._note = True, ""
-            # A cycle may end by itself while other points have yet to be heard.
-            unheard = bool(np.isnan(table.sums[pairs]).any()) and len(problem.trace) > heard_at
-            heard_at = len(problem.trace)
+            # Newly measured points may end a cycle by moving, so nudges wait until there are none.
+            newly_measured = (
+                bool(np.isnan(table.sums[pairs]).any()) and len(problem.trace) > measured_at
+            )
+            measured_at = len(problem.trace)
             table.measure(pairs, problem.progress)
-            settled = self._settle(improver, 0 if unheard else _NUDGES)
+            settled = self._settle(improver, 0 if newly_measured else _NUDGES)
             if settled and len(problem.trace) == steps:
                 break
-            if problem.trace.room and not improver.can_afford(necessary=True):
+            if problem.trace.steps_left and not improver.can_afford(necessary=True):
                 self._note = "The work allowed for moves ran out; a repair of this result goes on."
                 break
-            if not (settled or unheard):
+            if not (settled or newly_measured):
                 break
         return True
 
     def _rehearse(self, size: int, *, regroup: bool) -> None:
         """Search a sample exactly, and move the points that envy one of its clusters."""
         problem, space, labels = self._problem, self._problem.space, self._table.labels
-        if not problem.trace.room:
+        if not problem.trace.steps_left:
             return
         # One member of each cluster is sure to be in the sample.
         firsts = np.unique(labels, return_index=True)[1]

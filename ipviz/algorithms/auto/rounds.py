@@ -91,8 +91,8 @@ def _all_at_once(table: MeanTable, envy: Envy, alpha: float) -> tuple[Ints, Ints
 def _one_by_one(
     table: MeanTable, violations: Floats, count: int, alpha: float
 ) -> tuple[Ints, Ints, Ints]:
-    """The points that move before the shortlist settles or cycles, where they end up, and the
-    points of that cycle."""
+    """Move the most envious of a shortlist until it settles or cycles. Returns the points that
+    moved, their new clusters, and the points of any cycle."""
     # Imported here because it loads Numba.
     from ipviz.search.descent_kernel import move_most_envious
 

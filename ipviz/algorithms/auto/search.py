@@ -1,4 +1,9 @@
-"""The default: aims for no envy and a low potential. A heuristic, unless an exact method exists."""
+"""`auto`, the default, which aims for no envy and a low potential.
+
+It is ipviz's own heuristic and not from the paper, so no theorem covers it. It runs the moves of
+Algorithm 1 at alpha = 1, and adds merges, splits, nudges and restarts. For the max and the min it
+hands over to the exact methods.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +28,7 @@ from ipviz.stability.audit import is_vast
 from ipviz.stability.envy import threshold
 
 _NUDGES = 30
-# A repair has no other start to turn to.
+# A repair cannot restart from another clustering, so it gets more nudges.
 _NUDGES_IN_REPAIR = 300
 _RESTARTS = ("k-means", "k-center", "k-means", "random") * 3
 # A stable clustering whose potential is more than this many times the start's has cost too much,
@@ -53,7 +58,9 @@ class _Search:
             best = improver.escape(improver.descend(best.table), _NUDGES)
         if best.settled:
             return Outcome(table=best.table)
-        return give_up(problem, best.table, STEP_LIMIT if problem.trace.room == 0 else self._ending)
+        return give_up(
+            problem, best.table, STEP_LIMIT if problem.trace.steps_left == 0 else self._ending
+        )
 
     def _try_other_starts(self, first: Attempt, fair_potential: float) -> Attempt:
         problem, best = self._problem, first
@@ -75,7 +82,7 @@ class _Search:
     def _best_possible(self) -> Ints | None:
         """For a tiny input, the optimum, which also tells whether envy can be avoided at all."""
         problem = self._problem
-        if problem.trace.room == 0 or not can_try_all(problem.space.n, problem.k):
+        if problem.trace.steps_left == 0 or not can_try_all(problem.space.n, problem.k):
             return None
         labels, worst = best_clustering(
             problem.space, problem.k, problem.aggregate, problem.alpha, problem.progress
@@ -88,7 +95,7 @@ class _Search:
         """Try another start. The trace shows the first attempt, and then only the best one."""
         problem, trace = self._problem, self._problem.trace
         way_to_best = trace.cut(first.steps)
-        if trace.room > 0:
+        if trace.steps_left > 0:
             table = problem.table_for(match(labels, first.table.labels, problem.k))
             changed = np.flatnonzero(table.labels != first.table.labels)
             why = "No point is envious, but a lower potential is to be had"

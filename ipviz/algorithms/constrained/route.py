@@ -41,12 +41,12 @@ class Route:
         standing = goal.standing(table)
         best = len(trace), standing
         while left := np.count_nonzero(table.labels != self._end):
-            if trace.room == 0:
+            if trace.steps_left == 0:
                 trace.cut(best[0])
                 return False
             self._problem.progress("Putting the moves in order", 1 - left / self._total)
             # The last step allowed must end within the limits, whatever it takes.
-            standing = self._step(standing, standing.breach if trace.room > 1 else 0)
+            standing = self._step(standing, standing.breach if trace.steps_left > 1 else 0)
             if goal.accepts(standing) and (
                 best[1].breach or goal.rank(standing) < goal.rank(best[1])
             ):

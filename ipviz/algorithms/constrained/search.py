@@ -77,7 +77,7 @@ def _search(
     table = _record_start(problem, terms, table, first)
 
     goal, finished = Goal(terms, problem.locations, table, problem.alpha), False
-    if problem.trace.room:
+    if problem.trace.steps_left:
         end = _lower_envy(problem, goal, first, usual[first_row])
         finished = Route(problem, goal, table, end).walk()
     outcome = Outcome(ending="limited" if finished else STEP_LIMIT, table=table, method=LIMITED)
