@@ -18,8 +18,7 @@ import pytest
 from ipviz.app.state import links
 from ipviz.cli import main
 from ipviz.job.search import run_search
-from ipviz.viewer.board.sketch_files import read_sketch
-from ipviz.viewer.board.sketch_links import read_link
+from ipviz.viewer.board.sketch_formats import read_link, read_sketch
 
 RELEASED = Path(__file__).parent / "released"
 

@@ -10,10 +10,10 @@ from typing import Any, Literal
 import numpy as np
 
 from ipviz.arrays import Ints
+from ipviz.course.figures import points_figure
 from ipviz.course.paper import Statement
 from ipviz.datasets import Recipe
 from ipviz.figures.axes import Spec
-from ipviz.figures.named_points import points_figure
 from ipviz.job.presets import PRESET_TITLES, build_preset
 from ipviz.job.search import Settings, run_search, sketch_settings
 from ipviz.run import Run

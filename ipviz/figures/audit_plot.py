@@ -3,7 +3,7 @@
 import plotly.graph_objects as go
 
 from ipviz.figures import theme
-from ipviz.figures.spread import silhouette_plot
+from ipviz.figures.envy_charts import silhouette_plot
 from ipviz.stability.findings import Audit
 from ipviz.studies.verdict import verdict_on
 

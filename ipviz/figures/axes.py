@@ -1,4 +1,4 @@
-"""Axes and reference lines that the charts of Inspect and Compare share."""
+"""Axes, reference lines and the layout that the Plotly figures share."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -20,7 +20,7 @@ def short(name: object, length: int = LONGEST_NAME) -> str:
 
 
 def named_axis(names: Iterable[object], **more: Any) -> Spec:
-    """Positions 0, 1, ... with a name at each. A category axis would sort, merge or parse them."""
+    """An axis with a name at each of 0, 1, ... A category axis would sort or merge the names."""
     ticks = [short(name) for name in names]
     return {
         "tickvals": list(range(len(ticks))),
@@ -63,13 +63,13 @@ def rule(direction: str, at: float) -> Spec:
 
 
 def note_above(at: float, text: str, **more: Any) -> Spec:
-    """A label for an upright `rule`."""
+    """A label above the chart, for a vertical `rule`."""
     place = {"x": at, "y": 1, "yref": "paper", "yanchor": "bottom"}
     return {**place, "text": text, "showarrow": False, **more}
 
 
 def figure(traces: list[Spec], **layout: Any) -> Spec:
-    """Type large enough for a projector; no legend unless asked for."""
+    """Assemble a figure, with type large enough for a projector and by default no legend."""
     for name in ("xaxis", "yaxis"):
         axis = layout[name] = {"tickfont": {"size": 13}, **layout.get(name, {})}
         if isinstance(axis.get("title"), str):

@@ -1,4 +1,4 @@
-"""Methods against each other: across k, and across the number of points."""
+"""Compare's charts: each method's scores across k, and its cost across the number of points."""
 
 from collections.abc import Sequence
 
@@ -22,7 +22,7 @@ MEASURES = {
 
 
 def across_k(scores: Sequence[Score], measure: str, methods: Sequence[str], alpha: float) -> Spec:
-    """One line a method, styled by its place in `methods`. An infinite value is a gap."""
+    """A line for each method, styled by its place in `methods`. An infinite value is a gap."""
     write = percent if measure == "envious_share" else wording.ratio
     traces = []
     for style, method in enumerate(methods):

@@ -22,7 +22,7 @@ _LEAST_SPAN = 0.2
 def potential_figure(
     potential: Floats, kinds: Sequence[str], *, band: Floats | None, estimated: bool
 ) -> Figure:
-    """The potential at each step, with merges and splits marked. `band` has a row a bound."""
+    """The potential at each step, with merges and splits marked. `band` holds its two bounds."""
     traces = [] if band is None else _band(band)
     traces.append(_line(potential, theme.ACCENT, dotted=estimated))
     for kind, symbol, colour in (
@@ -42,7 +42,7 @@ def potential_figure(
 
 
 def violation_figure(worst: Floats, alpha: float, *, estimated: bool) -> Figure:
-    """The worst violation against alpha. An infinite one runs along the top."""
+    """The worst violation at each step, against α. An infinite one is drawn along the top."""
     low, high = _extent(np.append(worst, alpha))
     positive_low, _ = _extent(np.append(worst[worst > 0], alpha if alpha > 0 else high))
     logarithmic = high > 30 * max(positive_low, 1)

@@ -1,11 +1,11 @@
-"""The colour and marker of each cluster: one set, for light and dark pages alike.
+"""The colour and marker of each cluster, the same on light and dark pages.
 
-Ten colours and seven shapes turn at different rates, so the first 70 clusters all look different.
+Ten colours and seven shapes cycle independently, so the first 70 clusters all look different.
 """
 
 from collections.abc import Iterable
 
-# Blue against orange leads, because every common form of colour blindness keeps that contrast.
+# Blue and orange come first, because they differ under every common form of colour blindness.
 COLOURS = (
     "#2f7de1",
     "#ec9a0c",

@@ -158,7 +158,7 @@ def _space(dataset: Dataset, rows: Ints) -> Space:
 
 
 def _mds(space: Space) -> Floats:
-    """Exact for a few hundred points; the rest are placed by their distances to those."""
+    """Classical MDS of a few hundred landmarks. Other points are placed by distance to those."""
     chosen = np.random.default_rng(0).permutation(space.n)[:_MDS_LANDMARKS]
     distances = space.between(chosen)
     squares = np.square(distances / (distances.max() or 1))
@@ -170,7 +170,7 @@ def _mds(space: Space) -> Floats:
 
 
 def _leading_pair(symmetric: Floats) -> tuple[Floats, Floats]:
-    """The two largest eigenvalues and their vectors, signed alike on every machine."""
+    """The two largest eigenvalues and their vectors, with the same signs on every machine."""
     values, vectors = np.linalg.eigh(symmetric)
     last = [-1, -min(2, len(values))]
     values, vectors = values[last], vectors[:, last]

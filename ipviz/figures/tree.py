@@ -80,7 +80,7 @@ class _Drawing:
         return [int(child) for child in self.tree.linkage[node - self.n, :2]]
 
     def _open(self, cuts: Mapping[int, int]) -> set[int]:
-        """Every node that is cut, then the highest of the rest."""
+        """Choose the nodes whose children are drawn: all that are cut, then the highest others."""
         opened: set[int] = set()
         waiting = [(False, 0.0, self.root)]
         while waiting:

@@ -1,7 +1,8 @@
-"""Laying points out with UMAP, in a process of its own.
+"""Laying points out with UMAP, in a separate process.
 
-A fit cannot be interrupted, but its process can be ended. Nor does it then hold the interpreter
-while it compiles, or abort the server by entering Numba's parallel loops from two threads.
+A fit cannot be interrupted, but its process can be ended. A separate process also cannot hold the
+server's GIL while it compiles, or abort the server by entering Numba's parallel loops from two
+threads.
 """
 
 import atexit
@@ -22,12 +23,12 @@ from ipviz.progress import Progress
 _NEIGHBOURS = 15
 _SCRIPT = Path(__file__).with_name("umap_worker.py")
 _POLL_SECONDS = 0.2
-# A stopped fit may take this long to end by itself, since a new process must compile again.
+# A stopped fit is given this long to finish before its process is ended.
 _GRACE_SECONDS = 1.5
 
 
 def nearest_neighbours(space: Space, progress: Progress) -> tuple[Ints, Floats]:
-    """Each point's neighbours from itself outwards, and their distances, scaled to at most 1."""
+    """Each point's neighbours, itself first, and their distances, scaled to at most 1."""
     count = min(_NEIGHBOURS, space.n - 1)
     neighbours, lengths = np.empty((space.n, count), dtype=np.int64), np.empty((space.n, count))
     for block in blocks(np.arange(space.n), space.n):
@@ -58,14 +59,14 @@ def umap_layout(
 
 
 class _Worker:
-    """The process, which is kept for the next picture."""
+    """The UMAP process. It is kept between pictures, because a new one must compile again."""
 
     def __init__(self) -> None:
         self.turn = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
 
     def ask(self, request: object, progress: Progress) -> Any:
-        """The layout, or else the reason as text."""
+        """Return the layout, or if the fit failed, the reason as text."""
         message = "Laying the points out with UMAP"
         progress(message, None)
         if self._process is None or self._process.poll() is not None:

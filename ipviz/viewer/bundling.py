@@ -43,5 +43,5 @@ def _enclose(source: str, path: Path) -> str:
     source, defaults = _DEFAULT.subn("const defaultExport = ", _EXPORT.sub(r"\1", source))
     if unsupported := _LEFT_OVER.search(source):
         raise ValueError(f"{path.name} has a statement that cannot be bundled: {unsupported[0]}")
-    exports = ", ".join([*names, *["main: defaultExport"] * defaults])
+    exports = ", ".join([*names, "main: defaultExport"] if defaults else names)
     return f"(() => {{\n{source}\nreturn {{ {exports} }};\n}})()"

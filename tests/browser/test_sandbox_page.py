@@ -11,13 +11,12 @@ from playwright.sync_api import expect
 
 import ipviz
 from benchmarks.browsing import download_from
-from ipviz.app.sandbox.examples import EXAMPLES, OPENING
+from ipviz.course.drawings import EXAMPLES, OPENING
 from ipviz.figures.palette import COLOURS
 from ipviz.stability.aggregates import AGGREGATES
 from ipviz.studies.verdict import verdict_on
 from ipviz.viewer.board.sketch import MOST_POINTS, Sketch
-from ipviz.viewer.board.sketch_files import read_sketch, sketch_csv
-from ipviz.viewer.board.sketch_links import link_text
+from ipviz.viewer.board.sketch_formats import link_text, read_sketch, sketch_csv
 
 FIRST = EXAMPLES[OPENING]()
 N = len(FIRST.names)

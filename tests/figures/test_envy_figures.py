@@ -10,11 +10,16 @@ import pytest
 from ipviz.datasets import Recipe
 from ipviz.figures import palette, theme
 from ipviz.figures.comparison import MEASURES, across_k
-from ipviz.figures.envy_charts import envy_matrix, share_intervals, worst_bars
+from ipviz.figures.envy_charts import (
+    envy_matrix,
+    share_intervals,
+    silhouette_plot,
+    trade_curve,
+    violation_histogram,
+    worst_bars,
+)
 from ipviz.figures.envy_map import envy_map, map_caption, ringed
 from ipviz.figures.projections import project
-from ipviz.figures.repair import trade_curve
-from ipviz.figures.spread import silhouette_plot, violation_histogram
 from ipviz.studies.audited import from_labels
 from ipviz.studies.comparison import Bench, Terms
 from ipviz.studies.repair import Repairer, RepairTerms

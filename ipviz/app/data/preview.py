@@ -12,8 +12,8 @@ from ipviz.app.widgets.loading import warning
 from ipviz.app.widgets.text import as_typed
 from ipviz.figures import axes, theme
 from ipviz.figures.axes import Spec
+from ipviz.figures.envy_map import marker_size, ringed_points
 from ipviz.figures.projections import Projection
-from ipviz.figures.ringed_points import marker_size, ringed_points
 from ipviz.tables import Dataset
 from ipviz.tables.notes import Note, quote
 

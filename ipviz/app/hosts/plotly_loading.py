@@ -5,7 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from ipviz.app.components import component
-from ipviz.viewer.player.plotly_bundle import plotly_script
+from ipviz.viewer.player.replay import plotly_script
 
 _ARRIVED = "ipviz-has-plotly"
 

@@ -13,8 +13,14 @@ from ipviz.app.pages import PAGES
 from ipviz.app.widgets import controls as widgets
 from ipviz.app.widgets import elements
 from ipviz.app.widgets.progress import compute
-from ipviz.figures.envy_charts import envy_matrix, matrix_clusters, share_intervals, worst_bars
-from ipviz.figures.spread import silhouette_plot, violation_histogram
+from ipviz.figures.envy_charts import (
+    envy_matrix,
+    matrix_clusters,
+    share_intervals,
+    silhouette_plot,
+    violation_histogram,
+    worst_bars,
+)
 from ipviz.studies.audited import AuditedClustering, codes_of
 from ipviz.studies.sentences import marked, percent
 from ipviz.studies.summaries import Tally, by_cluster, by_group, envy_between, interval_texts

@@ -18,7 +18,7 @@ from ipviz.app.widgets import elements
 from ipviz.app.widgets.elements import tag
 from ipviz.app.widgets.progress import compute
 from ipviz.app.widgets.text import as_typed
-from ipviz.figures.repair import trade_curve
+from ipviz.figures.envy_charts import trade_curve
 from ipviz.job.search import Settings
 from ipviz.studies.audited import AuditedClustering
 from ipviz.studies.repair import Repair, Repairer, RepairTerms, takes_limits

@@ -10,16 +10,16 @@ from ipviz.app.hosts.board import BoardState, board
 from ipviz.app.hosts.downloads import download
 from ipviz.app.hosts.player import FILL_SCREEN
 from ipviz.app.pages import PAGES
-from ipviz.app.sandbox.examples import EXAMPLES, OPENING
 from ipviz.app.sandbox.sharing import TOO_LARGE, offer_link, open_link
 from ipviz.app.shell import open_in_play, page
 from ipviz.app.state.app_state import AppState
 from ipviz.app.state.store import kept
 from ipviz.app.widgets.text import as_typed
+from ipviz.course.drawings import EXAMPLES, OPENING
 from ipviz.job.search import sketch_settings
 from ipviz.tables.results.run_files import file_stem
 from ipviz.viewer.board.sketch import MOST_POINTS, Sketch
-from ipviz.viewer.board.sketch_files import read_sketch, sketch_csv
+from ipviz.viewer.board.sketch_formats import read_sketch, sketch_csv
 
 _BOARD = "sandbox-board"
 _NOTICE = "sandbox-notice"

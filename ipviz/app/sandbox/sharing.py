@@ -7,7 +7,7 @@ import streamlit as st
 from ipviz.app.hosts.board import BoardState
 from ipviz.app.state.address import show_in_address
 from ipviz.app.state.app_state import AppState
-from ipviz.viewer.board.sketch_links import link_text, read_link
+from ipviz.viewer.board.sketch_formats import link_text, read_link
 
 _PARAMETER = "drawing"
 TOO_LARGE = "This drawing is too large for a link, so the address leaves it out. Use Save CSV."

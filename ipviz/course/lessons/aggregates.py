@@ -4,12 +4,12 @@ from dataclasses import replace
 from functools import cache
 
 from ipviz.algorithms.registry import find
+from ipviz.course.drawings import lesson_sketch
 from ipviz.course.lesson import Drawing, Lesson, Panel, Picture, Replay, figure_of
 from ipviz.course.paper import Statement, cite
 from ipviz.stability.aggregates import AGGREGATES
 from ipviz.studies.verdict import verdict_on
 from ipviz.viewer.board.sketch import Sketch
-from ipviz.viewer.board.sketch_files import lesson_sketch
 from ipviz.wording import count, number, ratio
 
 

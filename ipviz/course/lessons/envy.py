@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
+from ipviz.course.drawings import lesson_sketch
 from ipviz.course.lesson import Drawing, Lesson, Replay
 from ipviz.course.paper import CITATION, OTHER, OWN, Statement, cite
-from ipviz.viewer.board.sketch_files import lesson_sketch
 from ipviz.wording import number, ratio
 
 

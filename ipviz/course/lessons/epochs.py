@@ -5,11 +5,10 @@ from functools import cache
 import numpy as np
 
 from ipviz.algorithms.fast import LazyAverages
+from ipviz.course.figures import Drift, drift_figure, epochs_figure
 from ipviz.course.lesson import Lesson, Panel, Picture, Replay, figure_of
 from ipviz.course.paper import Statement, cite
 from ipviz.distances.make_space import make_space
-from ipviz.figures.drift import Drift, drift_figure
-from ipviz.figures.epochs import epochs_figure
 from ipviz.job.search import Settings
 from ipviz.tables import Dataset
 from ipviz.wording import number

@@ -6,10 +6,9 @@ from functools import cache
 import numpy as np
 
 from ipviz.arrays import Ints
+from ipviz.course.figures import changes_figure, points_figure
 from ipviz.course.lesson import Lesson, Panel, Picture, Replay, envied_in, figure_of
 from ipviz.course.paper import OWN, Statement, cite
-from ipviz.figures.named_points import points_figure
-from ipviz.figures.potential_changes import changes_figure
 from ipviz.job.search import run_search
 from ipviz.viewer.board.sketch import Sketch
 from ipviz.wording import number

@@ -7,11 +7,11 @@ from functools import cache
 import numpy as np
 
 from ipviz.algorithms.exhaustive import count_clusterings
+from ipviz.course.drawings import lesson_sketch
 from ipviz.course.lesson import Drawing, Lesson, Panel, Picture, Replay, figure_of
 from ipviz.course.paper import OTHER, OWN, Statement, cite
 from ipviz.job.search import Settings, run_search
 from ipviz.viewer.board.sketch import Sketch
-from ipviz.viewer.board.sketch_files import lesson_sketch
 from ipviz.wording import ratio
 
 Codes = tuple[int, ...]

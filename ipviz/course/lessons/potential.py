@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 
 from ipviz.algorithms.local_search import log
+from ipviz.course.figures import Ledger, ledger_figure
 from ipviz.course.lesson import Lesson, Panel, Picture, Replay, figure_of
 from ipviz.course.paper import Statement, cite
 from ipviz.distances.make_space import make_space
-from ipviz.figures.potential_changes import Ledger, ledger_figure
 from ipviz.stability.potential import potential_of
 from ipviz.studies.verdict import envious_at
 from ipviz.wording import count, number

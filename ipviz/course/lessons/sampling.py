@@ -6,14 +6,13 @@ import numpy as np
 
 from ipviz.algorithms.fast import EPSILON
 from ipviz.arrays import Floats
+from ipviz.course.drawings import lesson_sketch
+from ipviz.course.figures import Sampling, draws_figure, estimates_figure, points_figure
 from ipviz.course.lesson import Experiment, Lesson, Panel, Picture, Replay
 from ipviz.course.paper import NOT_IN_PAPER, Statement, cite
 from ipviz.distances.make_space import make_space
-from ipviz.figures.named_points import points_figure
-from ipviz.figures.sampling import Sampling, draws_figure, estimates_figure
 from ipviz.job.search import Settings
 from ipviz.stability.sampling import ClusterSampler
-from ipviz.viewer.board.sketch_files import lesson_sketch
 from ipviz.wording import number
 
 SAMPLES = 20

@@ -8,6 +8,7 @@ from scipy.spatial.distance import cdist
 
 from ipviz.algorithms.separated import Tree
 from ipviz.arrays import Bools, Floats, Ints
+from ipviz.course.drawings import lesson_sketch
 from ipviz.course.lesson import Lesson, Panel, Picture, Replay, figure_of
 from ipviz.course.paper import Statement, cite
 from ipviz.figures import axes
@@ -15,7 +16,6 @@ from ipviz.figures.axes import Spec
 from ipviz.figures.tree import tree_figure
 from ipviz.job.search import Settings, run_search
 from ipviz.run import trace_of
-from ipviz.viewer.board.sketch_files import lesson_sketch
 from ipviz.wording import number, ratio
 
 _K = 3

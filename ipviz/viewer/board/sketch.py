@@ -1,4 +1,4 @@
-"""A scene small and flat enough to edit by hand. No Streamlit here."""
+"""A sketch: a clustering in the plane that is small enough to edit by hand on the board."""
 
 from __future__ import annotations
 
@@ -28,7 +28,10 @@ LARGEST_COORDINATE = 1e100
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sketch:
-    """`codes` are positions in `clusters`, which fix the colours; a cluster may be empty."""
+    """Points with names and clusters, and the rule of envy to judge them by.
+
+    `codes` are positions in `clusters`, whose order fixes the colours. A cluster may be empty.
+    """
 
     title: str
     points: Floats = field(repr=False)
@@ -37,7 +40,7 @@ class Sketch:
     clusters: tuple[str, ...]
     alpha: float = 1.0
     aggregate: str = "mean"
-    # From a visitor's own data, which goes into no link until they ask.
+    # Whether the points are a visitor's own data, which goes into a link only if they ask.
     private: bool = False
 
     @classmethod
@@ -48,7 +51,7 @@ class Sketch:
         labels: ArrayLike,
         names: Sequence[str] | NDArray[Any] | None = None,
     ) -> Sketch:
-        """Raises a `ValueError` that names the cause if the Sandbox cannot hold these points."""
+        """Make a sketch, or raise a `ValueError` that says why the board cannot hold it."""
         xy = np.asarray(points, dtype=np.float64)
         if len(xy) > MOST_POINTS:
             raise ValueError(
@@ -83,7 +86,7 @@ class Sketch:
 
     @classmethod
     def from_json(cls, text: str) -> Sketch:
-        """What `to_json` or the browser wrote; js/sketch.js describes it."""
+        """Read what `to_json` or the browser wrote. js/sketch.js describes the format."""
         message = json.loads(text)
         points = message["points"]
         return cls(

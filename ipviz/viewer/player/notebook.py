@@ -1,4 +1,4 @@
-"""A run of the library as a replay, and that replay as the output of a cell."""
+"""Showing a `Run` from Python: as the HTML of a replay, and as the output of a notebook's cell."""
 
 import html
 import sys
@@ -37,7 +37,7 @@ def run_html(run: Run, names: Iterable[object] | None) -> str:
 
 
 class NotebookPlayer:
-    """Shown at once under IPython; other notebooks show it as the value of a cell."""
+    """The player in a notebook. IPython shows it at once, and others as the value of a cell."""
 
     def __init__(self, run: Run, names: Iterable[object] | None) -> None:
         self._frame = _FRAME.format(page=html.escape(run_html(run, names)))
@@ -70,7 +70,7 @@ def _dataset_of(run: Run, names: Iterable[object] | None) -> Dataset:
     locations = trace_of(run).locations
     space, of_row = locations.space, locations.of_row
     X, metric = _data_at(space, of_row)
-    # Rows at one place share its weight, which gives every distance that the run saw.
+    # Identical rows share their location's weight equally, so the distances match the run's.
     counted = ~locations.weightless
     weights = counted * (space.weights / np.bincount(of_row, counted))[of_row]
     return Dataset(
@@ -86,7 +86,11 @@ def _dataset_of(run: Run, names: Iterable[object] | None) -> Dataset:
 
 
 def _data_at(space: Space, points: Ints) -> tuple[Rows, str]:
-    """Data and a metric that give the same distances, as a matrix if only that can be sent."""
+    """Return data and a metric that give the run's distances.
+
+    The data is a distance matrix if there are no features, or if only the matrix is small enough to
+    send to the browser.
+    """
     rows = space.points if space.sparse_points is None else space.sparse_points
     if rows is not None and not len(points) ** 2 <= MOST_VALUES_SENT < len(points) * rows.shape[1]:
         return METRICS[space.metric].back(rows[points]), space.metric
@@ -94,7 +98,7 @@ def _data_at(space: Space, points: Ints) -> tuple[Rows, str]:
 
 
 def _names(names: Iterable[object] | None, index: pd.Index | None, n: int) -> list[str]:
-    """By default a row is called what finds it in Python: its index, or its position from 0."""
+    """Return the rows' names. By default a row is named by its index, or its position from 0."""
     if names is None:
         keys = pd.RangeIndex(n) if index is None else index
         return [f"Point {key}" if keys.dtype.kind in "iu" else str(key) for key in keys]

@@ -1,14 +1,17 @@
 """The player and a run in one HTML file, which works offline."""
 
+import base64
+import gzip
 import html
 import json
 import re
 import tomllib
+from functools import cache
+from importlib.resources import files
 from pathlib import Path
 
 from ipviz.paths import APP_FOLDER
 from ipviz.viewer.bundling import bundle
-from ipviz.viewer.player.plotly_bundle import packed_plotly_script
 from ipviz.viewer.player.recording import Recording
 
 _HERE = Path(__file__).parent
@@ -57,3 +60,24 @@ def _theme_css() -> str:
         return f":root {{ {colours}color-scheme: {mode}; }}"
 
     return f"{rule('light')}\n@media (prefers-color-scheme: dark) {{ {rule('dark')} }}"
+
+
+@cache
+def plotly_script() -> bytes:
+    """Plotly from the installed package, as a module that hands it to js/charts.js.
+
+    This copy is separate from the one that Streamlit loads for its own charts.
+    """
+    bundle = files("plotly").joinpath("package_data/plotly.min.js").read_bytes()
+    return (
+        # Plotly 5 takes itself for a CommonJS module only if `exports` exists too.
+        b"const module = { exports: {} }, exports = module.exports;\n" + bundle + b"\n"
+        b"globalThis.ipvizPlotly = module.exports;\n"
+        b'dispatchEvent(new Event("ipviz-plotly-loaded"));\n'
+    )
+
+
+@cache
+def packed_plotly_script() -> str:
+    """`plotly_script`, gzipped and in base64, so that a notebook can hold many replays."""
+    return base64.b64encode(gzip.compress(plotly_script(), compresslevel=6, mtime=0)).decode()

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ipviz.app.sandbox.examples import EXAMPLES
+from ipviz.course.drawings import EXAMPLES
 from ipviz.viewer.board.sketch import MOST_POINTS, Sketch
-from ipviz.viewer.board.sketch_links import LONGEST_LINK, link_text, read_link
+from ipviz.viewer.board.sketch_formats import LONGEST_LINK, link_text, read_link
 
 CONTENT = {"title": "Two", "x": [0, 1.5], "y": [2, -3], "names": ["A", None], "cluster": [0, 2]}
 CONTENT |= {"clusters": ["0", "1", "far"], "alpha": 1.25, "aggregate": "max"}

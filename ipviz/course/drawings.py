@@ -1,12 +1,13 @@
-"""Scenes to start from."""
+"""The ready-made drawings that the lessons show and the Sandbox offers."""
 
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
+from ipviz.paths import DATA_FOLDER
 from ipviz.viewer.board.sketch import Sketch
-from ipviz.viewer.board.sketch_files import lesson_sketch
+from ipviz.viewer.board.sketch_formats import read_sketch
 
 OPENING = "Three neighbourhoods"
 
@@ -17,6 +18,11 @@ _FILES = {
     "Far relations": "far-relations",
     "Two shores": "islands",
 }
+
+
+def lesson_sketch(name: str, title: str) -> Sketch:
+    """Read one of the drawings that scripts/make_lessons.py writes."""
+    return read_sketch((DATA_FOLDER / "lessons" / f"{name}.csv").read_bytes(), title)[0]
 
 
 def empty_sketch() -> Sketch:
