@@ -1,4 +1,4 @@
-"""The Learn page: short lessons, each a live scene with a question to answer first."""
+"""The Learn page: short lessons, each a live exhibit with a question to answer first."""
 
 from ipviz.app.learn.page import learn_page
 

@@ -1,4 +1,4 @@
-"""Write the scenes of the lessons and the Sandbox to data/lessons/. All of them are invented.
+"""Write the drawings of the lessons and the Sandbox to data/lessons/. All are invented.
 
 Run from the project's root: python scripts/make_lessons.py
 """
@@ -16,7 +16,7 @@ from ipviz.datasets import constructions
 FOLDER = Path(__file__).parents[1] / "data" / "lessons"
 
 
-def scene(points: ArrayLike, labels: ArrayLike, names: ArrayLike | None = None) -> pd.DataFrame:
+def drawing(points: ArrayLike, labels: ArrayLike, names: ArrayLike | None = None) -> pd.DataFrame:
     table = pd.DataFrame(np.asarray(points), columns=["x", "y"]).assign(cluster=np.asarray(labels))
     numbered = [f"Point {row + 1}" for row in table.index]
     table.insert(0, "name", np.asarray(numbered if names is None else names))
@@ -24,7 +24,7 @@ def scene(points: ArrayLike, labels: ArrayLike, names: ArrayLike | None = None) 
 
 
 def lettered(points: ArrayLike, labels: list[int]) -> pd.DataFrame:
-    return scene(points, labels, list(string.ascii_uppercase[: len(labels)]))
+    return drawing(points, labels, list(string.ascii_uppercase[: len(labels)]))
 
 
 def neighbourhoods() -> pd.DataFrame:
@@ -33,7 +33,7 @@ def neighbourhoods() -> pd.DataFrame:
     centres = np.array([(2.2, 2.4), (7.6, 4.2), (3.2, 6.4)])
     parts = zip(centres, (0.7, 1.9, 0.8), (10, 22, 10), strict=True)
     points = np.vstack([rng.normal(centre, spread, (n, 2)) for centre, spread, n in parts]).round(2)
-    return scene(points, np.linalg.norm(points[:, None] - centres, axis=2).argmin(axis=1))
+    return drawing(points, np.linalg.norm(points[:, None] - centres, axis=2).argmin(axis=1))
 
 
 def six_points() -> pd.DataFrame:
@@ -54,7 +54,7 @@ def town_and_farms() -> pd.DataFrame:
     farms = [(150, 70), (210, -30), (260, 50), (180, -85), (300, -20)]
     points = np.vstack([town, farms, [(-3.5, 2)]]).round(2)
     names = [*(f"House {i + 1}" for i in range(394)), *(f"Farm {i + 1}" for i in range(5)), "P"]
-    return scene(points, [0] * 399 + [1], names)
+    return drawing(points, [0] * 399 + [1], names)
 
 
 def islands() -> pd.DataFrame:
@@ -68,10 +68,10 @@ def far_relations() -> pd.DataFrame:
     """P is among friends, but two members of its cluster are far away."""
     own = [(6.6, 4), (5.4, 5), (5, 3.4), (4.4, 4.4), (5.8, 2.6), (-4, 7), (-4.6, 1.6)]
     other = [(9.2, 4.4), (10, 5.6), (10.4, 3.8), (9.6, 2.6), (11, 4.8)]
-    return scene([*own, *other], [0] * 7 + [1] * 5, list("PABCDEFGHIJK"))
+    return drawing([*own, *other], [0] * 7 + [1] * 5, list("PABCDEFGHIJK"))
 
 
-SCENES: dict[str, Callable[[], pd.DataFrame]] = {
+DRAWINGS: dict[str, Callable[[], pd.DataFrame]] = {
     "neighbourhoods": neighbourhoods,
     "six-points": six_points,
     "no-way-out": no_way_out,
@@ -83,7 +83,7 @@ SCENES: dict[str, Callable[[], pd.DataFrame]] = {
 
 def main(folder: Path = FOLDER) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for name, make in SCENES.items():
+    for name, make in DRAWINGS.items():
         make().to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
 
 

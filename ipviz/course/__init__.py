@@ -1,1 +1,1 @@
-"""The lessons: their words, figures and layout, with no Streamlit."""
+"""The course: each lesson's words, figures and layout, for any renderer. It uses no Streamlit."""

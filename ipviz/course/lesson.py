@@ -1,4 +1,4 @@
-"""What a lesson is made of. No Streamlit here."""
+"""What a lesson is made of: its words, and the four kinds of exhibit that it can show."""
 
 from __future__ import annotations
 
@@ -91,23 +91,23 @@ Exhibit = Picture | Drawing | Experiment | Replay
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Lesson:
-    """All text is Markdown.
+    """A question, the exhibits that answer it, and what the paper says. All text is Markdown.
 
     Attributes
     ----------
     choices : dict
-        Each prediction, and whether the computed scene bears it out. Exactly one must.
+        Each prediction, and whether the computed result bears it out. Exactly one must be true.
     opening, definition
-        On show during the question, so they must not give the answer away.
+        These are shown during the question, so they must not give the answer away.
     exhibits, result
-        On show afterwards.
+        These are shown after the prediction.
     watch : str
         If given, the first exhibit is a `Replay`; this says what to look for in it, and the answer
         waits until it has been played.
     caveat : str
         What the lesson does not show.
     sketch, replay
-        What opens in the Sandbox and in Play, when the exhibit on show has no scene of its own.
+        What opens in the Sandbox and in Play, when the exhibit on show has no points of its own.
     """
 
     setup: str
@@ -133,7 +133,7 @@ class Lesson:
 
 
 def figure_of(sketch: Sketch, *, rings: bool = True, **more: Any) -> Spec:
-    """A code of -1 is a point in no cluster yet. `more` goes to `points_figure`."""
+    """Draw a sketch. A code of -1 is a point in no cluster yet. `more` goes to `points_figure`."""
     envied = envied_in(sketch) if rings else None
     return points_figure(sketch.points, sketch.codes, envied, sketch.names, **more)
 

@@ -18,8 +18,8 @@ OTHER = r"\operatorname{avg}(p, C_\text{other})"
 class Statement:
     """A definition or a theorem, in our own words. `formula` is LaTeX, and the rest Markdown.
 
-    `here` fills in the scene's numbers. Formulas break only between their outermost terms, so
-    each term must fit a phone.
+    `here` restates it with the lesson's numbers. A formula can wrap only between its outermost
+    terms, so each term must fit the width of a phone.
     """
 
     name: str

@@ -12,9 +12,9 @@ from scipy.spatial.distance import cdist, pdist
 from sklearn.metrics import silhouette_samples
 
 import ipviz
-from ipviz.app.learn.summary import RESULTS
 from ipviz.course.lesson import Picture, Replay
 from ipviz.course.lessons import LESSONS, epochs, potential, sampling
+from ipviz.course.summary import RESULTS
 from ipviz.distances.make_space import make_space
 from ipviz.stability.sampling import ClusterSampler
 from ipviz.wording import number, ratio

@@ -1,1 +1,1 @@
-"""The Learn page: short lessons, each a prediction and then a live scene."""
+"""The Learn page: short lessons, each a prediction and then a live exhibit."""

@@ -1,23 +1,60 @@
-"""Putting a lesson's exhibit on the page."""
+"""Drawing a lesson's exhibits, and remembering what the visitor has done in each lesson."""
 
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import streamlit as st
 
 from ipviz.app.hosts.board import BoardState, board
 from ipviz.app.hosts.player import player
-from ipviz.app.learn.attempt import Attempt
 from ipviz.app.state.app_state import Position
-from ipviz.app.widgets.controls import field
+from ipviz.app.state.store import kept
+from ipviz.app.widgets import controls
+from ipviz.course.layout import Phase
 from ipviz.course.lesson import Drawing, Exhibit, Experiment, Lesson, Picture, Replay
 from ipviz.viewer.board.sketch import Sketch
 
-# Set in page.css.
+# page.css sets this variable.
 _HEIGHT = "var(--ipviz-exhibit-height)"
 
 
+@dataclass
+class Attempt:
+    """How far a visitor has come in one lesson. All their tabs share it."""
+
+    prediction: str | None = None
+    answered: bool = False
+    # This counts presses of "Ask again". It is part of the exhibits' keys, so they start afresh.
+    round: int = 0
+    # The title of the exhibit on show, and what was done to each exhibit, by its key.
+    exhibit: str | None = None
+    boards: dict[str, BoardState] = field(default_factory=dict)
+    positions: dict[str, tuple[int, int | None]] = field(default_factory=dict)
+    samples: int | None = None
+    draws: int = 0
+
+    @property
+    def phase(self) -> Phase:
+        return "answered" if self.answered else "watching" if self.prediction else "asking"
+
+    def record(self, prediction: str, *, answered: bool) -> None:
+        self.prediction, self.answered = prediction, answered
+
+    def skip_to_end(self, replay_key: str) -> None:
+        """Reveal the answer, and move the replay to its last step, which the answer describes."""
+        self.answered, self.positions[replay_key] = True, (-1, None)
+
+    def start_again(self) -> None:
+        vars(self).update(vars(Attempt(round=self.round + 1)))
+
+
+def attempt_at(lesson: str) -> Attempt:
+    attempts: dict[str, Attempt] = kept("ipviz-attempts", dict, all_tabs=True)
+    return attempts.setdefault(lesson, Attempt())
+
+
 class OnShow(NamedTuple):
-    """The scene as the visitor has left it, for the Sandbox and for Play."""
+    """The exhibit as the visitor has left it, ready to open in the Sandbox or in Play."""
 
     sketch: Sketch
     replay: Replay
@@ -25,7 +62,7 @@ class OnShow(NamedTuple):
 
 
 def show(lesson: Lesson, exhibit: Exhibit, attempt: Attempt, *, key: str) -> OnShow:
-    """`key` tells exhibits apart."""
+    """Draw an exhibit. `key` must differ from that of every other exhibit in the course."""
     if isinstance(exhibit, Replay):
         step = _replay(exhibit, attempt, key)
         return OnShow(exhibit.sketch(step), exhibit, step)
@@ -70,7 +107,7 @@ def _experiment(experiment: Experiment, attempt: Attempt) -> Picture:
             experiment.sample_counts,
             required=True,
             label_visibility="collapsed",
-            **field(attempt, "samples", experiment.usual_samples),
+            **controls.field(attempt, "samples", experiment.usual_samples),
         )
         attempt.draws += st.button("Draw again", icon=":material/casino:", shortcut="D")
     return experiment.draw(samples or experiment.usual_samples, attempt.draws)

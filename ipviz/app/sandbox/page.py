@@ -1,4 +1,4 @@
-"""The Sandbox page."""
+"""The Sandbox page: the board, and the buttons that open, save and share its drawing."""
 
 from dataclasses import replace
 from pathlib import PurePath
@@ -10,8 +10,8 @@ from ipviz.app.hosts.board import BoardState, board
 from ipviz.app.hosts.downloads import download
 from ipviz.app.hosts.player import FILL_SCREEN
 from ipviz.app.pages import PAGES
-from ipviz.app.sandbox.sharing import TOO_LARGE, offer_link, open_link
 from ipviz.app.shell import open_in_play, page
+from ipviz.app.state.address import show_in_address
 from ipviz.app.state.app_state import AppState
 from ipviz.app.state.store import kept
 from ipviz.app.widgets.text import as_typed
@@ -19,12 +19,14 @@ from ipviz.course.drawings import EXAMPLES, OPENING
 from ipviz.job.search import sketch_settings
 from ipviz.tables.results.run_files import file_stem
 from ipviz.viewer.board.sketch import MOST_POINTS, Sketch
-from ipviz.viewer.board.sketch_formats import read_sketch, sketch_csv
+from ipviz.viewer.board.sketch_formats import link_text, read_link, read_sketch, sketch_csv
 
 _BOARD = "sandbox-board"
 _NOTICE = "sandbox-notice"
 _UPLOADS = "sandbox-uploads"
 _FROM_PLAY = "The step on show in Play"
+_PARAMETER = "drawing"
+_TOO_LARGE = "This drawing is too large for a link, so the address leaves it out. Use Save CSV."
 
 
 def sandbox_page() -> None:
@@ -32,7 +34,7 @@ def sandbox_page() -> None:
     board_state = _board_state()
     board_state.collect(_BOARD)
     try:
-        open_link(state, board_state)
+        _open_link(state, board_state)
     except ValueError as error:
         _refuse("The drawing in this link", error)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
@@ -45,21 +47,21 @@ def sandbox_page() -> None:
             _examples(board_state, state)
             _open(board_state)
             _save(board_state)
-            linked = offer_link(board_state)
+            linked = _offer_link(board_state)
             _send(board_state.sketch)
     place = st.empty()
     if notice := st.session_state.pop(_NOTICE, None):
         failed, text = notice
         (place.error if failed else place.warning)(as_typed(text))
     elif not linked:
-        place.info(TOO_LARGE, icon=":material/link_off:")
+        place.info(_TOO_LARGE, icon=":material/link_off:")
     board(board_state, key=_BOARD, height=FILL_SCREEN)
     if not board_state.untouched:
         _latest()["sketch"] = board_state.sketch
 
 
 def open_in_sandbox(sketch: Sketch) -> NoReturn:
-    """Go to the Sandbox with this scene."""
+    """Go to the Sandbox with this sketch on its board."""
     _board_state().put(sketch)
     st.switch_page(PAGES["Sandbox"][0])
 
@@ -85,7 +87,7 @@ def _refuse(what: str, error: ValueError) -> None:
 
 
 def _examples(board_state: BoardState, state: AppState) -> None:
-    options = [*EXAMPLES, *[_FROM_PLAY] * (state.result is not None)]
+    options = [*EXAMPLES, _FROM_PLAY] if state.result else list(EXAMPLES)
     chosen = st.menu_button("Start from", options, icon=":material/category:")
     if chosen in EXAMPLES:
         board_state.put(EXAMPLES[chosen]())
@@ -138,3 +140,28 @@ def _send(sketch: Sketch) -> None:
     clicked = st.button("Send to Play", icon=":material/play_circle:", disabled=too_few)
     if clicked and not too_few:
         open_in_play(sketch.dataset(), sketch_settings(sketch))
+
+
+def _open_link(state: AppState, board_state: BoardState) -> None:
+    """Open the drawing in the link that the visitor arrived by. A bad one raises ValueError."""
+    if (text := state.arrival.pop(_PARAMETER, None)) is not None:
+        board_state.put(read_link(text))
+
+
+def _offer_link(board_state: BoardState) -> bool:
+    """Keep the drawing in the address, add the Link button, and return False if it cannot fit."""
+    sketch = board_state.sketch
+    text = link_text(sketch)
+    with st.popover("Link", icon=":material/link:"), st.container(width=340):
+        if text is None:
+            st.markdown(_TOO_LARGE)
+        elif sketch.private:
+            st.markdown("These points came from your own data, so the address leaves them out.")
+            shared = replace(sketch, private=False)
+            st.button("Put them in the link", on_click=board_state.put, args=(shared,))
+        else:
+            st.markdown("Whoever opens this address gets a copy of the drawing.")
+            st.code(f"{st.context.url}?{_PARAMETER}={text}", language=None)
+    query = {_PARAMETER: text} if text and not (sketch.private or board_state.untouched) else {}
+    show_in_address([_PARAMETER], query, key=_PARAMETER)
+    return text is not None or sketch.private

@@ -1,4 +1,4 @@
-"""The lessons, in order. Every number in their text is computed from their scenes."""
+"""The lessons, in order. Every number in their text is computed from their data."""
 
 from collections.abc import Callable
 from typing import NamedTuple

@@ -14,7 +14,7 @@ from ipviz.tables import Dataset
 from ipviz.wording import number
 
 SIZES = (40, 400)
-# Of the mean distance between two points of the cluster at the start.
+# The error budget, as a share of the mean distance within the cluster at the start.
 BUDGET = 0.25
 _BLUE = 0
 

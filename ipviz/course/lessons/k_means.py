@@ -18,7 +18,10 @@ SEEDS = range(20)
 
 
 def _interest(replay: Replay) -> tuple[bool, bool, float]:
-    """Best is a repair that works and in which a move upsets someone; then the tightest start."""
+    """Rank a start: best is a repair that works and makes someone envious on the way.
+
+    Among equals, the tighter start is better.
+    """
     run, start = replay.run, replay.sketch().audit()
     knock_on = 1 < start.n_envious < len(run.steps) - 1
     return run.status == "stable" and start.n_envious > 0, knock_on, -start.potential

@@ -18,7 +18,7 @@ _FAR = 10
 
 
 def _close_up(start: Sketch, spot: Ints, mover: int) -> Panel:
-    """The spot is two heaps. Each is enlarged further, so that its points can be counted."""
+    """A close-up of the spot's two heaps, each spread out so that its points can be counted."""
     points = start.points[spot] - start.points[spot].mean(axis=0)
     width = np.ptp(points[:, 0])
     for heap in (points[:, 0] < 0, points[:, 0] >= 0):

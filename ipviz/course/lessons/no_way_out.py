@@ -18,7 +18,7 @@ Codes = tuple[int, ...]
 
 
 def _canonical(codes: Codes) -> Codes:
-    """Swapping the two colours gives the same clustering."""
+    """Name a clustering in one way, since swapping its two colours does not change it."""
     return tuple(code ^ codes[0] for code in codes)
 
 

@@ -15,14 +15,14 @@ from ipviz.wording import count, number
 
 
 def potentials_at(replay: Replay, step: int) -> list[float]:
-    """Of each cluster."""
+    """Return each cluster's potential at a step."""
     space = make_space(replay.dataset.X, np.ones(replay.dataset.n_points), "euclidean")
     labels = replay.run.labels_at(step)
     return [potential_of(space, np.flatnonzero(labels == c)) for c in replay.run.cluster_names]
 
 
 def ledger_of(replay: Replay) -> Ledger:
-    """For a run that is all moves."""
+    """Return the gain and cost of each step, for a run whose steps are all moves."""
     entries, log_n = [], log(replay.dataset.n_points)
     for index, step in enumerate(replay.run.steps[1:], 1):
         change = np.subtract(potentials_at(replay, index), potentials_at(replay, index - 1))

@@ -75,7 +75,7 @@ def build() -> Lesson:
     typical = float(np.median(uniform.repeats))
     missed = (1 - farms.sum() / len(members)) ** SAMPLES
     houses, town = len(members) - farms.sum(), np.flatnonzero(~farms)
-    # Without P, which would hide the town under its own colour.
+    # P is left out, because its marker would hide the town.
     labels = ["Town", *(sketch.names[row] for row in members[1:])]
     whole = points_figure(
         sketch.points[members], sketch.codes[members], None, labels, named=[0], size=17

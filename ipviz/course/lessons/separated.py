@@ -22,7 +22,7 @@ _K = 3
 
 
 def _large_tree(tree: Tree, cuts: dict[int, int]) -> Spec:
-    """The player's tree, for a whole screen."""
+    """The player's tree, enlarged to fill a screen."""
     small = tree_figure(tree, cuts)
     for trace in small["data"]:
         trace |= {"line": trace.get("line", {}) | {"width": 3}, "textfont": {"size": 17}}

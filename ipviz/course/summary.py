@@ -1,14 +1,11 @@
-"""The last page of the lessons: all the results, the glossary, and what is still open."""
+"""The last page of the course: the paper's results, a glossary, and what is still open."""
 
-import streamlit as st
+from typing import NamedTuple
 
-from ipviz.app.pages import PAGES
 from ipviz.course.lessons import LESSONS
 from ipviz.course.paper import CITATION
 
-SUMMARY = "summary"
-
-# What is promised, where the paper says so, and the lesson on it.
+# Each result, where the paper proves it, and the name of the lesson that teaches it.
 RESULTS = (
     (
         r"**Envy may be unavoidable**, and deciding whether it is so is NP-hard. A "
@@ -80,21 +77,30 @@ OPEN = (
 )
 
 
-def show_summary() -> None:
-    with st.container(key="ipviz-summary"):
-        with st.container(gap="xsmall"):
-            st.header("What is proved", anchor=False)
-            st.markdown(f"{CITATION}.")
-            for place, (result, source, lesson) in enumerate(RESULTS):
-                with st.container(key=f"ipviz-result-{place}"):
-                    st.markdown(f"{result} *({source})*")
-                    label = f"Lesson {list(LESSONS).index(lesson) + 1}"
-                    st.page_link(PAGES["Learn"][0], label=label, query_params={"lesson": lesson})
-        with st.container(key="ipviz-glossary", gap="xsmall"):
-            st.header("Glossary", anchor=False)
-            st.markdown("\n\n".join(f"**{term}:** {text}" for term, text in GLOSSARY.items()))
-        with st.container(gap="xsmall"):
-            st.header("What is still open", anchor=False)
-            st.markdown("\n\n".join(OPEN))
-            if st.button("Try your own data", type="primary"):
-                st.switch_page(PAGES["Data"][0])
+class Card(NamedTuple):
+    """A result, with a link to the lesson that teaches it."""
+
+    text: str
+    lesson: str
+    link_label: str
+
+
+class Section(NamedTuple):
+    """One column of the summary: Markdown under a title, and then any cards."""
+
+    name: str
+    title: str
+    text: str
+    cards: tuple[Card, ...] = ()
+
+
+_CARDS = tuple(
+    Card(f"{result} *({source})*", lesson, f"Lesson {list(LESSONS).index(lesson) + 1}")
+    for result, source, lesson in RESULTS
+)
+_DEFINITIONS = "\n\n".join(f"**{term}:** {text}" for term, text in GLOSSARY.items())
+SECTIONS = (
+    Section("proved", "What is proved", f"{CITATION}.", _CARDS),
+    Section("glossary", "Glossary", _DEFINITIONS),
+    Section("open", "What is still open", "\n\n".join(OPEN)),
+)
