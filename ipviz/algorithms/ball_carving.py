@@ -12,8 +12,7 @@ from ipviz.arrays import Bools, Floats, Ints, blocks
 from ipviz.distances.space import Space
 from ipviz.progress import Progress
 from ipviz.search.entry import Algorithm, Outcome
-from ipviz.search.problem import Problem
-from ipviz.search.stages import Stage, record_stages, start_stage
+from ipviz.search.problem import Problem, Stage, record_stages, start_stage
 from ipviz.search.starts import farthest_first
 
 _NOTE = "This α was measured afterwards, not promised. 'auto' aims for no envy."

@@ -12,8 +12,7 @@ from ipviz.arrays import Bools, Floats, Ints
 from ipviz.distances.space import Space
 from ipviz.progress import Progress, silent
 from ipviz.search.entry import Algorithm, Outcome
-from ipviz.search.problem import Problem
-from ipviz.search.stages import Stage, exact_alpha, record_stages, start_stage
+from ipviz.search.problem import Problem, Stage, exact_alpha, record_stages, start_stage
 from ipviz.stability.aggregates import AGGREGATES
 from ipviz.stability.envy import threshold, violations
 from ipviz.stability.median_table import half_of

@@ -15,8 +15,7 @@ from ipviz.arrays import Floats, Ints
 from ipviz.distances.space import Space
 from ipviz.progress import Progress, silent
 from ipviz.search.entry import Algorithm, Outcome
-from ipviz.search.problem import Problem
-from ipviz.search.stages import Stage, exact_alpha, record_stages, start_stage
+from ipviz.search.problem import Problem, Stage, exact_alpha, record_stages, start_stage
 from ipviz.stability.potential import cluster_potentials
 
 # With more slides than this, a step shows whole sweeps, and there are about this many steps.

@@ -12,13 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ipviz import wording
+from ipviz.algorithms.single_linkage import MAX_POINTS, Dendrogram, single_linkage_tree
 from ipviz.arrays import Floats, Ints, blocks
 from ipviz.distances.space import Space
 from ipviz.progress import Progress
-from ipviz.search.dendrogram import MAX_POINTS, Dendrogram, single_linkage_tree
 from ipviz.search.entry import Algorithm, Outcome
-from ipviz.search.problem import Problem
-from ipviz.search.stages import Stage, record_stages, start_stage
+from ipviz.search.problem import Problem, Stage, record_stages, start_stage
 from ipviz.stability.envy import violations
 
 

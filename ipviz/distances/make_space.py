@@ -22,9 +22,8 @@ def make_space(data: Rows, weights: Floats, metric: str) -> Space:
     if (formula := metrics.METRICS[metric].formula) == formulas.CUSTOM:
         return NumpySpace(weights, metric, data)
     # Imported here, like SparseSpace, because they load Numba.
-    from ipviz.distances.column_space import ColumnSpace, category_columns
+    from ipviz.distances.closed_forms import ColumnSpace, SquaresSpace, category_columns
     from ipviz.distances.point_space import PointSpace
-    from ipviz.distances.squares_space import SquaresSpace
     from ipviz.distances.wide_space import WIDE, WideSpace
 
     if len(data) > thresholds.PLAIN_POINTS:

@@ -186,7 +186,7 @@ def _undo(table: EnvyTable, routes: list[list[int]]) -> None:
 
 def _compiled_moves(table: MeanTable, alpha: float, limit: int) -> tuple[Moves, bool]:
     # Imported here because it loads Numba.
-    from ipviz.search.descent_kernel import move_most_envious
+    from ipviz.stability.move_kernels import move_most_envious
 
     space = table.space
     routes, figures = np.empty((limit, 3), dtype=np.int64), np.empty((limit, 4))

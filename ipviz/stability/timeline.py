@@ -109,7 +109,7 @@ def _replay_moves(trace: Trace, table: MeanTable, index: int) -> _Stretch | None
     if not steps or not table.sizes.all():
         return None
     # Imported here because it loads Numba.
-    from ipviz.stability.timeline_kernel import replay_moves
+    from ipviz.stability.move_kernels import replay_moves
 
     moves = np.array([(step.points[0], step.targets[0]) for step in steps])
     moves[:, 0] = trace.locations.of_row[moves[:, 0]]

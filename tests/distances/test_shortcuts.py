@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import ipviz
 from ipviz import thresholds
-from ipviz.distances import column_space, coordinates, metrics, threads, wide_space
+from ipviz.distances import closed_forms, coordinates, metrics, threads, wide_space
 from ipviz.distances.make_space import make_space
 from tests import awkward
 
@@ -20,7 +20,7 @@ WEIGHTS = awkward.uneven_weights(N)
 def shortcuts(monkeypatch):
     monkeypatch.setattr(thresholds, "UNCOMPILED_POINTS", 0)
     monkeypatch.setattr(thresholds, "PLAIN_POINTS", 0)
-    monkeypatch.setattr(column_space, "_SORTING", 5)
+    monkeypatch.setattr(closed_forms, "_SORTING", 5)
     monkeypatch.setattr(coordinates, "_SLICE", 500)
     monkeypatch.setattr(wide_space, "_BLOCK", 128)
 

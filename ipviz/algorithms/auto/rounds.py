@@ -94,7 +94,7 @@ def _one_by_one(
     """Move the most envious of a shortlist until it settles or cycles. Returns the points that
     moved, their new clusters, and the points of any cycle."""
     # Imported here because it loads Numba.
-    from ipviz.search.descent_kernel import move_most_envious
+    from ipviz.stability.move_kernels import move_most_envious
 
     space, candidates = table.space, np.flatnonzero(violations)
     length = min(max(4 * count, space.n // 32), _LONGEST_SHORTLIST, len(candidates))
