@@ -7,14 +7,14 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-_OTHER_FORMATS = (".xlsx", ".xls", ".ods", ".parquet", ".npy", ".arff", ".gz", ".zip")
+from ipviz.tables import NON_CSV_ENDINGS
 
 
 def check_destinations(source: str, result: str | None, report: str | None) -> None:
     """Refuse now what would otherwise fail, or lose a file, after a long run."""
     if result not in (None, "-"):
         path = Path(str(result))
-        if path.suffix.lower() in _OTHER_FORMATS:
+        if path.suffix.lower() in NON_CSV_ENDINGS:
             raise ValueError(
                 f"The result is CSV, so name it {path.with_suffix('.csv')}, not {result}."
             )

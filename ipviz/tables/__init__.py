@@ -9,14 +9,16 @@ from ipviz.tables.preparing.dataset import MISSING_GROUP, Dataset
 from ipviz.tables.preparing.doubts import doubts
 from ipviz.tables.preparing.preparation import prepare, with_choices
 from ipviz.tables.preparing.scaling import SCALINGS
-from ipviz.tables.reading.opening import sheet_names
+from ipviz.tables.reading.formats.registry import FORMAT_NAMES, NON_CSV_ENDINGS, sheet_names
 from ipviz.tables.reading.reader import read_file, read_table
 from ipviz.tables.reading.table import Table
 from ipviz.tables.results.result_csv import result_csv
 from ipviz.tables.results.writer import csv_bytes
 
 __all__ = [
+    "FORMAT_NAMES",
     "MISSING_GROUP",
+    "NON_CSV_ENDINGS",
     "NO_COLUMN",
     "SCALINGS",
     "Choices",

@@ -6,9 +6,8 @@ import streamlit as st
 
 from ipviz.app.data.widgets import choice, editing
 from ipviz.app.state.editor import DataEditor
-from ipviz.tables import ReadOptions
+from ipviz.tables import ReadOptions, sheet_names
 from ipviz.tables.options import DECIMAL_MARKS, SEPARATORS
-from ipviz.tables.reading.reader import sheet_names
 
 _GUESS = {None: "Work it out"}
 _ENCODINGS = {

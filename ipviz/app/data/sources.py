@@ -8,6 +8,7 @@ from ipviz.app.state.editor import DataEditor
 from ipviz.app.widgets import elements
 from ipviz.app.widgets.text import as_typed
 from ipviz.datasets import GENERATORS, SAMPLES, Recipe
+from ipviz.tables import FORMAT_NAMES
 from ipviz.tables.limits import MAX_BYTES
 
 _UPLOAD, _PASTED = "data-upload", "data-pasted"
@@ -47,10 +48,7 @@ def _own_data(editor: DataEditor) -> None:
         on_change=uploaded,
         max_upload_size=MAX_BYTES // 1_000_000,
     )
-    st.caption(
-        "CSV or other text, Excel, Parquet, Stata, ARFF, .npy or a zip. A saved result opens as it "
-        "was."
-    )
+    st.caption(f"{', '.join(FORMAT_NAMES)} or a zip. A saved result opens as it was.")
     with st.container(horizontal=True, gap="xsmall"):
         with st.popover("Paste", icon=":material/content_paste:"), st.form("paste", border=False):
             st.text_area(

@@ -16,7 +16,6 @@ from ipviz.tables.notes import Note, TableError, listing, quote, quoted_listing
 from ipviz.tables.options import Choices
 from ipviz.tables.preparing.measuring import DEFAULT_METRIC, FOR_MIXED_TABLES
 from ipviz.tables.preparing.roles import read_flags
-from ipviz.tables.reading.clusterings import names_a_clustering, names_labels
 from ipviz.tables.reading.columns import (
     CONSTANT,
     DOUBTFUL,
@@ -25,6 +24,8 @@ from ipviz.tables.reading.columns import (
     STORED_AS_TEXT,
     TEXT,
     Column,
+    names_a_clustering,
+    names_labels,
 )
 from ipviz.tables.reading.numbers import MISSING_TEXT
 from ipviz.tables.reading.table import Table

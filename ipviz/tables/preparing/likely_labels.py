@@ -8,8 +8,7 @@ import pandas as pd
 from ipviz.tables.preparing.dataset import Dataset
 from ipviz.tables.preparing.measuring import distances_from
 from ipviz.tables.preparing.roles import Roles
-from ipviz.tables.reading.clusterings import are_codes, names_a_clustering, names_classes
-from ipviz.tables.reading.columns import CLASSES
+from ipviz.tables.reading.columns import CLASSES, are_codes, names_a_clustering, names_classes
 from ipviz.tables.reading.table import Table
 
 _MOST_CLUSTERS = 50

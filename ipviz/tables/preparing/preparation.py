@@ -19,8 +19,7 @@ from ipviz.tables.preparing.points import make_points
 from ipviz.tables.preparing.rows import Rows
 from ipviz.tables.preparing.scaling import SCALINGS
 from ipviz.tables.preparing.spellings import spelling_notes
-from ipviz.tables.reading.clusterings import names_a_clustering
-from ipviz.tables.reading.columns import RESULT, WEIGHTS, describe_columns
+from ipviz.tables.reading.columns import RESULT, WEIGHTS, describe_columns, names_a_clustering
 from ipviz.tables.reading.table import Table
 
 

@@ -11,11 +11,6 @@ from numpy.typing import NDArray
 from ipviz.arrays import Bools, Floats
 from ipviz.tables.notes import Note, Remedy, TableError, quote, quoted_listing
 from ipviz.tables.options import Choices
-from ipviz.tables.reading.clusterings import (
-    are_codes,
-    are_siblings,
-    names_a_clustering,
-)
 from ipviz.tables.reading.columns import (
     CLUSTERING,
     IDENTIFIER,
@@ -23,7 +18,10 @@ from ipviz.tables.reading.columns import (
     RESULT,
     WEIGHTS,
     Column,
+    are_codes,
+    are_siblings,
     are_whole,
+    names_a_clustering,
 )
 from ipviz.tables.reading.numbers import MISSING_TEXT, Numbers
 from ipviz.tables.reading.table import Table

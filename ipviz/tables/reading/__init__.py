@@ -1,1 +1,1 @@
-"""From bytes to a `Table`."""
+"""Reading a file's bytes into a `Table`. Start at `reader.py`."""

@@ -16,7 +16,6 @@ from ipviz.arrays import Bools, Floats
 from ipviz.tables.escaping import as_text, is_text, to_arrow
 from ipviz.tables.limits import MAX_CATEGORIES
 from ipviz.tables.reading import pace
-from ipviz.tables.reading.clusterings import are_codes, names_a_clustering, names_labels
 from ipviz.tables.reading.numbers import MISSING_TEXT, Numbers, finite_numbers
 
 TEXT = "text"
@@ -29,12 +28,12 @@ CONSTANT = "constant"
 DATES = "dates or times"
 MIXED = "a mix of numbers and text"
 MOSTLY_EMPTY = "mostly empty"
-# What only a file's format can say.
+# Only a file's format can give these reasons; they are never guessed from the cells.
 INDEX = "the index"
 META = "marked in the file as no feature"
 WEIGHTS = "the file's weights"
 STORED_AS_TEXT = "stored as text"
-# Guesses that give way if they would leave nothing to cluster.
+# Columns with these objections become features after all if there would otherwise be none.
 DOUBTFUL = (ROW_NUMBERS, MOSTLY_EMPTY, STORED_AS_TEXT)
 
 # Whole numbers with more values than this are more likely counts than codes.
@@ -49,6 +48,28 @@ _PADDED = r"^\s*0\d{2,}\s*$"
 _CLASS_NAME = re.compile(r"(cluster|label|class|target)s?(_\d+)?", re.IGNORECASE)
 _DATE_NAME = re.compile(r"(.*[\W_])?(date|datum|datetime|timestamp)", re.IGNORECASE)
 _DATE = re.compile(r"\d{1,4}[-/. ](\d{1,2}|[A-Za-z]{3,9})[-/. ]\d{1,4}([T ].*)?|\d\d?:\d\d.*")
+
+# Words that name a clustering, or a method that makes one.
+_CLUSTERING = re.compile(
+    r"\b(\w*cluster(s|ing|ings|ed|id)?|clu?st|clus|segments?|segmentation|partition|community"
+    r"|membership|assign(ment|ed)|k ?(means?|medoids?|medians?|modes|prototypes)|km|pam|clara"
+    r"|h?dbscan|optics|gmm|mclust|leiden|louvain|walktrap|infomap|phenograph|snn res|spectral"
+    r"|agglomerative|agglo?|agnes|hierarchical|hclust|hca?|cutree|ward|birch|mean ?shift"
+    r"|gaussian ?mixture|affinity ?prop\w*|flowsom|qcl|clu|tsc|topic|grappe|clúster|klaster"
+    r"|(modularity|latent|lca) class)\b"
+)
+_NUMBERED = r"( \d+| id| no)*$"
+_LABELS = re.compile(
+    rf"(\b(labels?|pred|predicted|prediction|truth|y (true|pred|hat))|^(groups?|grp)){_NUMBERED}"
+)
+# These may be clusterings, but 'age group' and 'social class' may also be steps on a scale.
+_CLASSES = re.compile(
+    rf"\b(class(es|e|ification)?|targets?|groups?|gruppe|groupe|grupo|category){_NUMBERED}"
+)
+# "cluster size" and "km to work" are amounts.
+_AMOUNT = re.compile(r"\b(size|counts?|n|num|of|per|to|from|in|length|score|total|dist\w*)\b")
+_SERIES = ("column", "col", "var", "item", "question", "feature", "attr", "attribute")
+_MOST_CLUSTERS = 1_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +110,7 @@ class Column:
 
 
 def tidy(cells: pd.Series) -> pd.Series:
-    """Cells as text, such that those which look the same are the same."""
+    """Return the cells as trimmed, normalised text, so that those which look alike are equal."""
     text = as_text(cells).fillna("").str.strip()
     is_ascii = pc.all(pc.string_is_ascii(to_arrow(text)), min_count=0).as_py()
     return text if is_ascii else as_text(text.str.normalize("NFC"))
@@ -101,9 +122,10 @@ def describe_columns(
     is_point: Bools | None = None,
     declared: Mapping[str, str] | None = None,
 ) -> dict[str, Column]:
-    """Judge each column by the rows that are points. `parsed` is its text read as numbers.
+    """Decide what each column holds, looking only at the rows that are points.
 
-    What the file has `declared` about a column overrules that.
+    `parsed` has the columns of text that were read as numbers. What the file has `declared` about a
+    column overrules any guess.
     """
     points = slice(None) if is_point is None or is_point.all() else is_point
     columns = {}
@@ -174,7 +196,7 @@ def are_whole(values: Floats) -> bool:
 
 
 def _is_code(cells: pd.Series, values: Floats) -> bool:
-    """Digits that nobody adds up: padded with zeros, or too many to be a measurement."""
+    """Whether numbers are identifiers, being padded with zeros or too long for a measurement."""
     if values.min() < 0:
         return False
     if values.min() >= 1e14:
@@ -195,3 +217,40 @@ def _counts_rows(name: str, position: int, values: Floats) -> bool:
     if (steps > 0).all():
         return nameless or bool(np.ptp(values) < 2 * n)
     return bool(np.ptp(values) == n - 1) and len(np.unique(values)) == n
+
+
+def names_a_clustering(name: str) -> bool:
+    words = _words(name)
+    if re.fullmatch(r"(k|res|resolution|cut)( \d+)+|cluster number of case( \d+)?", words):
+        return True
+    return bool(_CLUSTERING.search(words)) and not _AMOUNT.search(words) and words != "km"
+
+
+def names_labels(name: str) -> bool:
+    return bool(_LABELS.search(words := _words(name))) and not _AMOUNT.search(words)
+
+
+def names_classes(name: str) -> bool:
+    return names_labels(name) or bool(_CLASSES.search(_words(name)))
+
+
+def are_codes(values: Floats) -> bool:
+    """Whether whole numbers repeat, and count from -1, 0 or 1 with few gaps, as labels do."""
+    present = values[~np.isnan(values)]
+    if not len(present) or not -1 <= present.min() <= 1 or present.max() > _MOST_CLUSTERS:
+        return False
+    codes = np.unique(present)
+    repeat = 1 < len(codes) <= max(3, len(present) / 2)
+    return bool(repeat and not (codes % 1).any() and np.ptp(codes) < 1.5 * len(codes))
+
+
+def are_siblings(first: str, second: str) -> bool:
+    """Whether two names differ only in their numbers, as 'run1' and 'run2' do."""
+    stems = [re.sub(r"[\d ]+", "", _words(name)) for name in (first, second)]
+    # Questions, axes and nameless columns are numbered too.
+    return stems[0] == stems[1] and len(stems[0]) > 2 and stems[0] not in _SERIES
+
+
+def _words(name: str) -> str:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[^\W\d])(?=\d)", " ", name)
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))

@@ -1,4 +1,4 @@
-"""Checking that a square of numbers is a matrix of distances."""
+"""Checking that a square of numbers holds distances, and converting similarities to distances."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ipviz.arrays import Bools, Floats
+from ipviz.arrays import Bools, Floats, Ints
 from ipviz.distances.triangle import stops_checked, worst_shortcut
 from ipviz.tables.notes import Note, Remedy, TableError, quote
-from ipviz.tables.reading import pace, similarities
+from ipviz.tables.reading import pace
 
-# As a share of the largest distance: what single precision, or six printed digits, can lose.
+# The error that single precision or six printed digits can cause, relative to the largest distance.
 ROUNDING = 1e-6
 
 BROKEN_TRIANGLE = "The distances break the triangle inequality"
@@ -20,6 +20,10 @@ _NOT_ZERO = (
     "If these are similarities, read them as such. Above a triangle that has no diagonal, put the "
     "number of points on a line of its own."
 )
+
+_SAMPLE = 400
+# With fewer points than these, distances too often look like similarities by chance.
+_FEWEST, _FEWEST_WITH_ZEROS = 5, 8
 
 
 def is_symmetric(values: Floats) -> bool:
@@ -32,9 +36,9 @@ def checked_distances(
     similarity: bool | None,
     place: Callable[[int, int], str] = lambda row, column: "",
 ) -> tuple[Floats, list[Note]]:
-    """The full symmetric matrix, from `values` with NaN in its empty cells, and what to say.
+    """Return the full symmetric matrix and notes about it, or raise if it is not valid.
 
-    `place` tells where a cell is in the file.
+    `values` has NaN in its empty cells, and `place` tells where a cell is in the file.
     """
     n = len(values)
     full = np.where(np.isnan(values), values.T, values)
@@ -55,7 +59,7 @@ def checked_distances(
 
     refuse(np.isnan(full), "is empty", "Every pair of points needs a distance.")
     if not similarity:
-        alike = similarities.has_largest_diagonal(full)
+        alike = has_largest_diagonal(full)
         refuse(
             np.eye(n, dtype=bool) & (np.abs(full) > tolerance),
             "is {here}, but the diagonal must be 0",
@@ -71,12 +75,12 @@ def checked_distances(
     )
     distances, notes = full / 2 + full.T / 2, []
     if similarity:
-        distances, rule = similarities.as_distances(distances)
+        distances, rule = similarities_to_distances(distances)
         notes.append(Note(f"The values were read as similarities. {rule}", option="similarity"))
     distances = np.maximum(distances, 0)
     np.fill_diagonal(distances, 0)
     zeros = not np.isnan(values.diagonal()).all()
-    if similarity is None and similarities.look_reversed(distances, zeros):
+    if similarity is None and _look_like_similarities(distances, zeros):
         notes.append(similarity_doubt())
     return distances, notes + _triangle_notes(distances, names)
 
@@ -105,3 +109,54 @@ def _triangle_notes(distances: Floats, names: Sequence[str]) -> list[Note]:
     if (stops := len(stops_checked(len(distances)))) < len(distances):
         return [Note(f"The triangle inequality was checked only by way of {stops:,} points.")]
     return []
+
+
+def has_largest_diagonal(values: Floats) -> bool:
+    """Whether the diagonal holds the largest value of nearly every row, as for similarities."""
+    largest = np.fmax.reduce(values, axis=1)
+    return bool(np.mean((values.diagonal() >= largest) & (largest > 0)) > 0.8)
+
+
+def similarities_to_distances(values: Floats) -> tuple[Floats, str]:
+    """Return distances made from a square of similarities, and a sentence that says how."""
+    own, largest = values.diagonal(), float(np.nanmax(values))
+    if (own > 0).all() and np.ptp(own) > 1e-3 * largest and has_largest_diagonal(values):
+        distances = own[:, None] / 2 + own / 2 - values
+        rule = "the mean of its two points' diagonal cells, minus the similarity"
+    else:
+        scales = [] if (own > 0).any() else [top for top in (1, 100) if top >= largest]
+        top = min(scales, default=largest)
+        distances, rule = top - values, f"{top:g} minus the similarity"
+    np.fill_diagonal(distances, 0)
+    return distances, f"Each distance is {rule}."
+
+
+def _look_like_similarities(distances: Floats, zero_diagonal: bool) -> bool:
+    """Whether large values, and not small ones, tie points into groups.
+
+    If A is near B and B is near C, then A is near C. So once each point's own level is taken off,
+    the product around a triangle is mostly negative for distances, and positive for similarities.
+    """
+    step = -(-len(distances) // _SAMPLE)
+    values = distances[::step, ::step] / (distances.max() or 1)
+    n, sums = len(values), values.sum(axis=1)
+    if n < (_FEWEST_WITH_ZEROS if zero_diagonal else _FEWEST):
+        return False
+    centred = values - (sums[:, None] + sums) / (n - 2) + sums.sum() / ((n - 1) * (n - 2))
+    np.fill_diagonal(centred, 0)
+    size = (centred**2).sum()
+    chance = max(0.05, (2.5 if zero_diagonal else 1.2) / n)
+    return bool(size > 1e-12 and (centred @ centred * centred).sum() > chance * size**1.5)
+
+
+def share_explained(distances: Floats, clusters: Ints, own: Floats) -> float:
+    """Return the share of saved `own` distances that this matrix could have produced.
+
+    Any aggregate lies between a point's smallest and largest distance to its cluster.
+    """
+    fits = []
+    for point in np.flatnonzero(own > 0)[:_SAMPLE]:
+        members = np.flatnonzero(clusters == clusters[point])
+        among = distances[point, members[members != point]]
+        fits.append(len(among) and among.min() / 1.001 <= own[point] <= among.max() * 1.001)
+    return float(np.mean(fits or [0]))

@@ -24,7 +24,8 @@ _SPARE_ROWS = 1_000
 class Grid:
     """Rows of any lengths, stored end to end in Arrow so that millions of cells stay cheap."""
 
-    # One empty cell follows the last row; it stands in for the cells that short rows lack.
+    # The cells end with one extra empty cell, which is returned for any cell that a short row
+    # lacks.
     cells: pa.Array
     lengths: Ints
     # The line of the file, or the row of the sheet, where each row starts.

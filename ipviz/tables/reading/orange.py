@@ -39,7 +39,7 @@ def declaring_rows(below: Sequence[list[str]], no_flags: bool) -> tuple[int, dic
     holds = all(
         looks_numeric(cell) or is_missing(cell) for cell in (first.get(at, "") for at in numeric)
     )
-    # Single letters alone may be data, or units such as s and m.
+    # Single letters may be data, or units such as s and m, so more evidence is needed.
     spelled = any(len(word) > 1 and word in _FLAGS for cell in flags for word in cell.split())
     spelled |= any(cell in ("discrete", "continuous") for cell in types)
     spelled |= no_flags and "d" in types
@@ -52,7 +52,7 @@ def declaring_rows(below: Sequence[list[str]], no_flags: bool) -> tuple[int, dic
 
 
 def without_prefixes(names: list[str]) -> tuple[list[str], dict[int, str]]:
-    """Names such as 'cD#kind' without their letters, and what those say."""
+    """Strip the prefixes from names such as 'cD#kind', and return what they declare."""
     kinds: dict[int, str] = {}
     plain = list(names)
     for at, name in enumerate(names):
@@ -65,7 +65,7 @@ def without_prefixes(names: list[str]) -> tuple[list[str], dict[int, str]]:
 
 
 def _are_types(row: list[str]) -> bool:
-    """A discrete column may list its values instead."""
+    """Whether a row holds types. A discrete column may list its values in place of a type."""
     known = [cell in _TYPES or " " in cell for cell in row]
     return all(known) and any(cell in _TYPES for cell in row if cell)
 

@@ -1,4 +1,4 @@
-"""Telling the caller how reading goes, from any depth, so that they can stop it by raising."""
+"""Reporting progress from anywhere in the reader. The callback can stop reading by raising."""
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -9,7 +9,7 @@ from ipviz.progress import Progress, silent
 
 Item = TypeVar("Item")
 
-# Each thread has its own, so visitors who read at once do not hear each other.
+# Each thread has its own callback, so visitors who read at once see only their own progress.
 _progress: ContextVar[Progress] = ContextVar("progress", default=silent)
 
 
@@ -27,7 +27,7 @@ def report(message: str, fraction: float | None = None) -> None:
 
 
 def each(items: Collection[Item], message: str) -> Iterator[Item]:
-    """`items`, with a report before each."""
+    """Yield the items, and report progress before each."""
     for done, item in enumerate(items):
         report(message, done / len(items))
         yield item

@@ -1,4 +1,4 @@
-"""The one reader, for uploads, pasted text and the command line."""
+"""Reading a table. Uploads, pasted text and the command line all come through here."""
 
 from __future__ import annotations
 
@@ -17,7 +17,6 @@ from ipviz.tables.escaping import TEXT_TYPE, from_arrow, is_text, to_arrow, ungu
 from ipviz.tables.notes import Note, TableError
 from ipviz.tables.options import DECIMAL_MARKS, ReadOptions, require_one_of
 from ipviz.tables.reading import pace
-from ipviz.tables.reading.cells import find_totals, parse_columns
 from ipviz.tables.reading.columns import (
     DATES,
     INDEX,
@@ -28,10 +27,15 @@ from ipviz.tables.reading.columns import (
     describe_columns,
 )
 from ipviz.tables.reading.formats.arff import WEIGHT_COLUMN
+from ipviz.tables.reading.formats.registry import open_source
 from ipviz.tables.reading.matrix import with_matrix
-from ipviz.tables.reading.numbers import Numbers, finite_numbers, plain_numbers
-from ipviz.tables.reading.opening import open_source
-from ipviz.tables.reading.opening import sheet_names as sheet_names
+from ipviz.tables.reading.numbers import (
+    Numbers,
+    find_totals,
+    finite_numbers,
+    parse_columns,
+    plain_numbers,
+)
 from ipviz.tables.reading.pairs import with_pairs
 from ipviz.tables.reading.saved import find_saved_result
 from ipviz.tables.reading.source import Source
@@ -46,7 +50,7 @@ def read_file(
     try:
         limits.check_bytes(size := path.stat().st_size)
         with path.open("rb") as file:
-            # A pipe reports no size.
+            # A pipe reports a size of 0, so it is read up to the limit instead.
             data = file.read(size or limits.MAX_BYTES + 1)
     except OSError as error:
         raise TableError(f"Cannot read {path}: {error.strerror}.") from None
@@ -91,9 +95,10 @@ def _read(data: bytes | str, title: str, options: ReadOptions) -> Table:
 
 
 def _assemble(source: Source, title: str, options: ReadOptions) -> Table:
+    """Name the columns that a format found, read their numbers, and judge what each holds."""
     typed = list(source.header or [""] * len(source.cells))
     series = [from_arrow(cells) for cells in source.cells]
-    # A separator at the end of each line makes a column that nobody meant.
+    # A separator at the end of each line makes an empty last column, which is dropped.
     kept = [at for at, name in enumerate(typed) if name.strip() or not _is_blank(series[at])]
     typed, series = [typed[at] for at in kept], [series[at] for at in kept]
     if source.separator and find_saved_result(distinct_names(typed)):
@@ -141,7 +146,11 @@ def _assemble(source: Source, title: str, options: ReadOptions) -> Table:
 def _typed_numbers(
     frame: pd.DataFrame, stored: Mapping[str, Floats | None], declared: dict[str, str]
 ) -> dict[str, Numbers]:
-    """Text that holds only plain numbers is `declared` as such, and a feature only if chosen."""
+    """Read numbers that a typed format stores as text.
+
+    Such columns are added to `declared`, so that they become features only if the user chooses
+    them.
+    """
     parsed = {}
     for name, values in stored.items():
         if values is not None:

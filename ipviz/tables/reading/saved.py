@@ -19,7 +19,7 @@ REPAIR_COLUMNS = ("previous_cluster", "moved")
 
 
 class Envy(NamedTuple):
-    """The columns with a clustering's distances, as far as a spreadsheet has left them."""
+    """The names of a saved clustering's columns of envy, or None for one that was deleted."""
 
     envied_cluster: str | None
     own_distance: str | None
@@ -27,7 +27,7 @@ class Envy(NamedTuple):
 
 
 class SavedResult(NamedTuple):
-    """Our own columns in a file. A result that was clustered again has several sets of them."""
+    """The columns that ipviz added to a file. Each new clustering of it adds another set."""
 
     # Each column of clusters, oldest first, with its columns of distances.
     clusterings: Mapping[str, Envy]
@@ -62,7 +62,8 @@ def find_saved_result(names: Sequence[str]) -> SavedResult | None:
         latest = dict(zip(stems, names, strict=True))
         if "cluster" not in latest or len(latest.keys() & set(RESULT_COLUMNS)) < 3:
             return None
-        ours = RESULT_COLUMNS + ESTIMATE_COLUMNS + REPAIR_COLUMNS * (REPAIR_COLUMNS[0] in latest)
+        repair = REPAIR_COLUMNS if REPAIR_COLUMNS[0] in latest else ()
+        ours = RESULT_COLUMNS + ESTIMATE_COLUMNS + repair
         columns = [latest[stem] for stem in ours if stem in latest]
         clusterings[latest["cluster"]] = Envy(*map(latest.get, Envy._fields))
         estimated = "estimated" in latest

@@ -1,4 +1,4 @@
-"""What a format hands over: columns of cells, and all that it knows about them."""
+"""The cells that a format's reader returns, with all that the file says about them."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from ipviz.tables.reading.layout import Layout
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """Columns go by their positions here, since they have no distinct names yet."""
+    """Columns are known by their positions here, since they have no distinct names yet."""
 
     description: str
     header: Sequence[str] | None
@@ -25,7 +25,7 @@ class Source:
     typed: bool = False
     # The numbers behind cells that are shown as text, and NaN for other cells.
     stored: Mapping[int, Floats] = field(default_factory=dict)
-    # What the file says that a column is: one of the objections in `columns`.
+    # What the file says that a column is, as one of the constants in `columns.py`.
     declared: Mapping[int, str] = field(default_factory=dict)
     asides: Mapping[str, Bools] = field(default_factory=dict)
     lines: Ints | None = None
@@ -34,9 +34,19 @@ class Source:
     is_matrix: bool = False
     notes: Sequence[Note] = ()
 
+    def __post_init__(self) -> None:
+        # A format that forgot a name would otherwise lose that column in silence.
+        if self.header and len(self.header) != len(self.cells):
+            raise RuntimeError(f"The reader of {self.description} must name every column.")
+
     @classmethod
     def from_grid(
-        cls, description: str, grid: Grid, layout: Layout, notes: list[Note], **details: Any
+        cls,
+        description: str,
+        grid: Grid,
+        layout: Layout,
+        notes: Sequence[Note] = (),
+        **details: Any,
     ) -> Source:
         positions = range(layout.width)
         return cls(
@@ -51,6 +61,6 @@ class Source:
             declared=layout.declared,
             asides={why: rows for why, rows in layout.asides.items() if rows.any()},
             lines=grid.lines[layout.rows],
-            notes=notes + layout.notes,
+            notes=[*notes, *layout.notes],
             **details,
         )

@@ -28,23 +28,23 @@ class Matrix(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Table:
-    """Reading is the slow part, so one `Table` serves any number of choices of features."""
+    """A file's cells. Reading is slow, so one `Table` is reused for every choice of features."""
 
     title: str
     frame: pd.DataFrame = field(repr=False)
     columns: Mapping[str, Column] = field(repr=False)
     # The names as typed; those of `frame` are trimmed, distinct and never blank.
     header: tuple[str, ...] | None = None
-    # Rows that are not points, such as totals, by the reason why.
+    # A mask of the rows that are not points, for each reason such as "totals".
     asides: Mapping[str, Bools] = field(default_factory=dict, repr=False)
-    # Where each row is in the file, and what that is called there.
+    # The number of each row in the file, and the word for it there, such as "line".
     lines: Ints | None = field(default=None, repr=False)
     line_word: str = "row"
     sheets: tuple[str, ...] = ()
     matrix: Matrix | None = field(default=None, repr=False)
     saved: SavedResult | None = None
     notes: tuple[Note, ...] = ()
-    # Whether ipviz made the points up, so that there is no reading to doubt.
+    # Whether ipviz generated the points, in which case nothing can have been misread.
     generated: bool = False
 
     @classmethod
@@ -60,7 +60,7 @@ class Table:
 
     @property
     def is_doubtful(self) -> bool:
-        """Whether the layout itself may have been misread, which makes lesser advice idle."""
+        """Whether the layout may have been misread, in which case minor advice is withheld."""
         return any(note.doubt for note in self.notes)
 
     def find(self, wanted: str) -> str:
@@ -78,17 +78,17 @@ class Table:
         )
 
     def place(self, rows: Ints | list[int]) -> str:
-        """'line 4', or 'lines 4, 9 and 12 more'."""
+        """Say where rows are in the file, as in 'line 4' or 'lines 4, 9 and 12 more'."""
         first = [row + 1 if self.lines is None else self.lines[row] for row in rows[:5]]
         numbers = listing([str(number) for number in first], total=len(rows))
-        return f"{self.line_word}{'s' * (len(rows) > 1)} {numbers}"
+        return f"{self.line_word}s {numbers}" if len(rows) > 1 else f"{self.line_word} {numbers}"
 
     def cell(self, row: int, column: str) -> str:
         return quote(str(self.frame[column].iloc[row]).strip())
 
 
 def distinct_names(typed: list[str]) -> list[str]:
-    """Names to address columns by: 'x', 'x (2)', and 'column_3' for a blank."""
+    """Make names unique: a second 'x' becomes 'x (2)', and a blank becomes 'column_3'."""
     names: dict[str, None] = {}
     repeats: dict[str, int] = {}
     for position, given in enumerate(typed, 1):
@@ -101,4 +101,5 @@ def distinct_names(typed: list[str]) -> list[str]:
 
 
 def loosely(name: str) -> str:
+    """Normalise a name, so that case, spaces, hyphens and underscores do not matter."""
     return re.sub(r"[\s_-]+", " ", unicodedata.normalize("NFKC", name).casefold()).strip()

@@ -183,3 +183,14 @@ def test_eurostat_s_gaps_and_columns_that_are_all_flagged():
 def test_units_and_codes_are_no_marks():
     assert "'30 sec'" in warnings(load("t,y\n5 min,1\n7 min,5\n2 min,2\n30 sec,9\n"))
     assert load("form,y\n1a,1\n1b,5\n2a,2\n3c,9\n").feature_names == ("y",)
+
+
+@pytest.mark.parametrize(
+    "heading", ["name", "id", "sample", "label", "item", "subject", "country", "city", "Gene"]
+)
+def test_a_heading_for_names_shows_that_the_numbers_beside_it_are_a_header(heading):
+    dataset = load(
+        f"{heading},10,25,40\nAsh,3,1,2\nBox,2,2,5\nElm,7,9,8\nFig,9,7,7\nOak,30,40,50\n"
+    )
+    assert list(dataset.table.columns) == [heading, "10", "25", "40"]
+    assert dataset.n_points == 5

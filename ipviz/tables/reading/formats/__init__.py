@@ -1,1 +1,1 @@
-"""One module for each kind of file. Each gives cells, and knows nothing about features."""
+"""The readers of file formats, which `registry.py` lists. Each returns cells, not features."""

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipviz.tables.notes import Note, TableError, quote
+from ipviz.tables.notes import TableError, quote
+from ipviz.tables.options import ReadOptions
 from ipviz.tables.reading.columns import DATES, TEXT, WEIGHTS
 from ipviz.tables.reading.formats import unread
 from ipviz.tables.reading.grid import Grid
@@ -32,14 +33,8 @@ class _Attribute(NamedTuple):
     zero: str
 
 
-def is_arff(text: str) -> bool:
-    return (
-        re.match(r"(?:\s*%[^\n]*\n)*+\s*@(relation|attribute)\s", text, re.IGNORECASE) is not None
-    )
-
-
-def read_arff(text: str, notes: list[Note]) -> Source:
-    """Weights in braces after rows become one more column."""
+def read_arff(text: str, options: ReadOptions) -> Source:
+    """Read an ARFF file. Weights in braces after the rows become one more column."""
     numbered = enumerate(map(_uncommented, re.split(r"\r\n|\r|\n", text)), 1)
     lines = ((number, line) for number, line in numbered if line)
     attributes = []
@@ -56,7 +51,7 @@ def read_arff(text: str, notes: list[Note]) -> Source:
         kinds[len(names)] = WEIGHTS
         names.append(WEIGHT_COLUMN)
     layout = Layout(names, np.arange(len(grid.lines)), len(names), declared=kinds)
-    return Source.from_grid("ARFF", grid, layout, notes, separator=",")
+    return Source.from_grid("ARFF", grid, layout, separator=",")
 
 
 def _uncommented(line: str) -> str:
@@ -77,7 +72,7 @@ def _attribute(name: str, kind: str) -> _Attribute:
 def _rows(
     lines: Iterator[tuple[int, str]], attributes: list[_Attribute], weights: dict[int, str]
 ) -> Iterator[tuple[int, list[str]]]:
-    """Each row's cells and then its weight. Those that were given are noted in `weights`."""
+    """Yield each row's cells followed by its weight. Explicit weights are also put in `weights`."""
     for number, line in lines:
         if line.endswith("}") and (weighted := _WEIGHT.fullmatch(line)):
             line, weights[number] = weighted.groups()

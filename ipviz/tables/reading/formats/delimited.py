@@ -1,18 +1,32 @@
-"""From text to cells: separators and quotes."""
+"""CSV and other plain text, which is how any file is read that no other format recognises.
+
+This finds the separator, copes with quotes, and rejoins rows that were wrapped for printing.
+"""
+
+from __future__ import annotations
 
 import csv
 import itertools
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+import numpy as np
+import pyarrow.compute as pc
+
+from ipviz.arrays import Floats, Ints
 from ipviz.tables import limits
 from ipviz.tables.notes import Note, TableError, quote
-from ipviz.tables.options import SEPARATORS
+from ipviz.tables.options import SEPARATORS, ReadOptions
+from ipviz.tables.reading.distances import is_symmetric
+from ipviz.tables.reading.formats import phylip
+from ipviz.tables.reading.formats.text import lines_of
 from ipviz.tables.reading.grid import Grid
-from ipviz.tables.reading.layout import COMMENT
-from ipviz.tables.reading.numbers import looks_numeric
+from ipviz.tables.reading.layout import COMMENT, Layout, find_layout
+from ipviz.tables.reading.numbers import looks_numeric, plain_numbers
+from ipviz.tables.reading.source import Source
 
 Rows = Iterator[tuple[int, list[str]]]
 
@@ -21,10 +35,12 @@ SINGLE_COLUMN = "\x1f"
 _ALIGNED = "  "
 _SAMPLE_LINES = 200
 _SAMPLE_LETTERS = 500_000
-_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+
 
 # The default of 128 kB would refuse a table that has one long document in it.
 csv.field_size_limit(max(csv.field_size_limit(), 10_000_000))
+
+_FEWEST_WRAPPED_POINTS = 5
 
 
 class _Fit(NamedTuple):
@@ -32,6 +48,23 @@ class _Fit(NamedTuple):
 
     even_rows: float
     numeric_cells: float
+
+
+def read_delimited(content: str, encoding: str, options: ReadOptions) -> Source:
+    if options.matrix is not False and (source := phylip.read_distances(content, options)):
+        return source
+    grid, separator, notes = split_cells(content, options.separator, options.skip or 0)
+    words = {mark: f"{name}-separated" for name, mark in SEPARATORS.items()}
+    words[SINGLE_COLUMN] = "one column of"
+    description = f"{words.get(separator, quote(separator) + '-separated')} {encoding} text"
+    if separator == " " and (joined := side_by_side(grid)):
+        grid, description = joined, f"{description}, printed in blocks"
+    if options.matrix is not False and (square := unwrapped(grid)):
+        layout = Layout(None, np.arange(len(square.lines)), len(square.lines))
+        description += ", in which rows run on over several lines"
+        return Source.from_grid(description, square, layout, separator=" ", is_matrix=True)
+    layout = find_layout(grid, options, separator)
+    return Source.from_grid(description, grid, layout, notes, separator=separator)
 
 
 def split_cells(text: str, separator: str | None, skip: int) -> tuple[Grid, str, list[Note]]:
@@ -61,10 +94,6 @@ def split_cells(text: str, separator: str | None, skip: int) -> tuple[Grid, str,
     return grid, separator[0], notes
 
 
-def lines_of(text: str, skip: int) -> Iterator[str]:
-    return itertools.islice((line[0] for line in _LINE.finditer(text)), skip, None)
-
-
 def _sample(lines: Iterable[str]) -> list[str]:
     sample, letters = [], 0
     for line in filter(str.strip, lines):
@@ -88,7 +117,7 @@ def _is_column_of_decimal_commas(sample: list[str]) -> bool:
 
 
 def _guess_separator(sample: list[str]) -> str:
-    # Ties go to the earlier: a comma is the likeliest to be a part of a cell.
+    # Ties go to the earlier separator. The comma is last, because cells often contain one.
     fits = {separator: _fit(sample, separator) for separator in "\t;|,"}
     best = max(fits, key=lambda each: fits[each].even_rows + fits[each].numeric_cells)
     for mark in "\t;|" if best == "," else "":
@@ -138,7 +167,8 @@ def _rows(lines: Iterable[str], separator: str, padded: bool, skip: int, notes: 
     line, warned = 1, False
     for cells in reader:
         if reader.line_num > line and not warned:
-            # Whole rows caught between two stray quotes bring exactly their separators with them.
+            # If two stray quotes swallowed whole rows, the cell holds exactly those rows'
+            # separators.
             inner = sum(cell.count(separator) for cell in cells if re.search("[\r\n]", cell))
             if warned := inner == (len(cells) - 1) * (reader.line_num - line) > 0:
                 span = f"Lines {line + skip:,} to {reader.line_num + skip:,}"
@@ -150,7 +180,7 @@ def _rows(lines: Iterable[str], separator: str, padded: bool, skip: int, notes: 
 def _rows_despite_quotes(
     lines: Iterable[str], separator: str, skip: int, notes: list[Note]
 ) -> Rows:
-    """One row a line, so that a quote that never closes cannot swallow the rows below it."""
+    """Read each line as one row, so that an unclosed quote cannot swallow the rows below it."""
     warned = False
     for number, whole in enumerate(lines, skip + 1):
         line = whole.rstrip("\r\n")
@@ -174,3 +204,86 @@ def _rows_despite_quotes(
                 problem = f"Line {number:,} opens a quote that it does not close: {quote(line)}."
                 notes.append(Note(f"{problem} Each line was read as one row.", warned := True))
         yield number, cells
+
+
+def side_by_side(grid: Grid) -> Grid | None:
+    """Rejoin a wide table that R or pandas printed in blocks of columns, or return None."""
+    rows = np.flatnonzero(grid.filled) if len(grid.lengths) else grid.lengths
+    names = grid.column(0, rows)
+    if len(rows) < 8 or (size := pc.index(names, names[1], start=2).as_py() - 1) < 4:
+        return None
+    down = names[1:size]
+    if len(rows) % size or any(
+        names[at + 1 : at + size] != down for at in range(0, len(rows), size)
+    ):
+        return None
+    blocks = rows.reshape(-1, size)
+    headers = [[name for name in grid.trimmed_row(row) if name != "\\"] for row in blocks[:, 0]]
+    across = [*itertools.chain(*headers)]
+    room = np.array([[len(header) + 1] for header in headers])
+    if len(set(across)) < len(across):
+        return None
+    if (grid.filled[blocks[:, 1:]].max(axis=1, keepdims=True) != room).any():
+        return None
+    joined = [(grid.lines[rows[0]], ["", *across])]
+    for parts, name in zip(blocks.T[1:], down.to_pylist(), strict=True):
+        cells = [name]
+        for row, header in zip(parts, headers, strict=True):
+            cells += [*grid.row(row)[1:], *[""] * len(header)][: len(header)]
+        joined.append((grid.lines[parts[0]], cells))
+    return Grid.from_rows(joined)
+
+
+def unwrapped(grid: Grid) -> Grid | None:
+    """Rejoin a bare matrix whose rows run on over several lines.
+
+    Return None unless its size and its zeros leave no doubt that it is one.
+    """
+    if len(grid.lengths) < 3:
+        return None
+    starts_with_zero = "".join(grid.trimmed_row(0)[:1]).strip("0.eE+") == ""
+    if not starts_with_zero and grid.filled[:3].tolist() != [1, 2, 3]:
+        return None
+    cells = pc.utf8_trim_whitespace(grid.filled_cells())
+    line_ends = np.cumsum(grid.filled)
+    numbers = plain_numbers(cells)
+    if not numbers or not (found := _row_extents(numbers.values, line_ends)):
+        return None
+    starts, sizes = found
+    ends = np.cumsum(sizes)
+    if np.array_equal(np.unique(ends[sizes > 0]), np.unique(line_ends[line_ends > 0])):
+        return None
+    limits.check_matrix(len(sizes))
+    lines = grid.lines[np.searchsorted(line_ends, ends - sizes, side="right")]
+    spans = itertools.pairwise([0, *ends])
+    return Grid.from_rows(
+        (line, [""] * start + (cells[first:end].to_pylist() or [""]))
+        for line, start, (first, end) in zip(lines, starts, spans, strict=True)
+    )
+
+
+def _row_extents(values: Floats, line_ends: Ints) -> tuple[Ints, Ints] | None:
+    """The column where each row starts, and how many numbers it has."""
+    # Many zeros would fit any diagonal.
+    few_zeros = np.mean(values == 0) < 0.4
+    n = math.isqrt(len(values))
+    if (
+        n >= _FEWEST_WRAPPED_POINTS
+        and n * n == len(values)
+        and few_zeros
+        and not values[:: n + 1].any()
+    ):
+        return (np.zeros(n, int), np.full(n, n)) if is_symmetric(values.reshape(n, n)) else None
+    n = math.isqrt(2 * len(values))
+    if n < _FEWEST_WRAPPED_POINTS or n * (n + 1) != 2 * len(values) or not few_zeros:
+        return None
+    steps = np.arange(1, n + 1)
+    if not values[np.cumsum(steps) - 1].any():
+        return np.zeros(n, int), steps
+    if not values[np.cumsum(steps[::-1]) - steps[::-1]].any():
+        return steps - 1, steps[::-1]
+    # With no diagonal, only the ends of lines show where rows end.
+    ends_lines = np.isin(np.cumsum(steps), line_ends).all()
+    if ends_lines and n < len(line_ends) and line_ends[:3].tolist() == [1, 3, 6]:
+        return np.zeros(n + 1, int), np.arange(n + 1)
+    return None

@@ -30,12 +30,15 @@ _PAPERWORK = re.compile(
     r"|.*\.(md|pdf|html?|docx?|rtf|names|json|xml|png|jpe?g|py|r|do)",
     re.IGNORECASE,
 )
-# An archive can be made to hold itself.
+# Unpacking stops at this depth, because an archive can be made to contain itself.
 _DEEPEST = 3
 
 
 def unpack(data: bytes) -> tuple[bytes, list[Note]]:
-    """The file inside any packing, reading no more than the limit. Workbooks stay whole."""
+    """Return the file inside any compression or archive, reading no more than the size limit.
+
+    A workbook is also a zip, but is returned whole.
+    """
     notes: list[Note] = []
     for _ in range(_DEEPEST):
         kind = next((name for name, (mark, _) in _STREAMS.items() if re.match(mark, data)), "zip")

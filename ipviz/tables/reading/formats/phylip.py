@@ -14,11 +14,11 @@ import numpy as np
 
 from ipviz import wording
 from ipviz.tables import limits
-from ipviz.tables.notes import Note, TableError, quote
+from ipviz.tables.notes import TableError, quote
 from ipviz.tables.options import ReadOptions
 from ipviz.tables.reading import pace
 from ipviz.tables.reading.formats import unread
-from ipviz.tables.reading.formats.delimited import lines_of
+from ipviz.tables.reading.formats.text import lines_of
 from ipviz.tables.reading.grid import Grid
 from ipviz.tables.reading.layout import Layout
 from ipviz.tables.reading.source import Source
@@ -52,10 +52,13 @@ class _Record(NamedTuple):
     size: int
 
 
-def read_distances(text: str, options: ReadOptions, notes: list[Note]) -> Source | None:
-    """None if this is no such file. One that nearly is, is refused with the line at fault."""
+def read_distances(text: str, options: ReadOptions) -> Source | None:
+    """Read a distance file, or return None if this is not one.
+
+    A file that nearly fits is refused, with the line at fault.
+    """
     if re.match(r"\s*#(nexus|mega)\b", text, re.IGNORECASE):
-        return _read_commands(text, notes)
+        return _read_commands(text)
     lines = _filled(text, options.skip or 0)
     top = list(itertools.islice(lines, _TOP_LINES))
     lines = itertools.islice(itertools.chain(top, lines), limits.MAX_ROWS)
@@ -63,15 +66,15 @@ def read_distances(text: str, options: ReadOptions, notes: list[Note]) -> Source
         body = list(lines)
         n = sum(map(_starts_with_name, body))
         fits = 3 < n <= limits.MAX_MATRIX_POINTS and n * n > len(body)
-        return _as_source("a distance file", body, n, [], notes) if fits else None
+        return _as_source("a distance file", body, n, []) if fits else None
     declared = _SIZE.fullmatch(next(lines, _Line(0, "")).text.strip())
     if not declared or (n := int(declared[1])) < 2:
         return None
-    # A single column of numbers starts with one too.
+    # A plain column of numbers also starts with a lone number, and is not a distance file.
     if all(len(_cells(line.text)) == 1 for line in top[1:5]) and not declared[2]:
         return None
     names = _cells(next(lines).text) if "col_labels" in declared[2] and len(top) > 1 else []
-    return _as_source("a distance file", list(lines), n, names, notes)
+    return _as_source("a distance file", list(lines), n, names)
 
 
 def _is_wrapped(top: list[_Line]) -> bool:
@@ -87,8 +90,8 @@ def _starts_with_name(line: _Line) -> bool:
     return not _is_value(re.split(r"[\s,;]+", line.text.strip(), maxsplit=1)[0])
 
 
-def _read_commands(text: str, notes: list[Note]) -> Source:
-    """NEXUS and MEGA, in which square brackets hold comments and a semicolon ends a command."""
+def _read_commands(text: str) -> Source:
+    """Read NEXUS or MEGA, in which square brackets hold comments and a semicolon ends a command."""
 
     def blanked(part: re.Match[str]) -> str:
         return re.sub(r"[^\r\n]+", " ", part[0])
@@ -104,7 +107,7 @@ def _read_commands(text: str, notes: list[Note]) -> Source:
     body = list(_filled(text, 0))
     n = len(names) if is_mega else sum(not _is_value(_cells(line.text)[0]) for line in body)
     kind = "MEGA" if is_mega else "NEXUS"
-    source = _as_source(kind, body, n, names, notes) if n > 1 else None
+    source = _as_source(kind, body, n, names) if n > 1 else None
     return source or unread.refuse(f"a {kind} file without a matrix of distances")
 
 
@@ -138,9 +141,7 @@ def _record(line: _Line, tabbed: bool) -> _Record:
     return _Record(line.number, name, "\t".join(cells[words:]), len(cells) - words)
 
 
-def _as_source(
-    description: str, body: list[_Line], n: int, names: list[str], notes: list[Note]
-) -> Source | None:
+def _as_source(description: str, body: list[_Line], n: int, names: list[str]) -> Source | None:
     # A triangle's first or last name is alone on its line, with no tab to show where it ends.
     tabbed = len(body) > 2 and all("\t" in line.text.strip() for line in body[1:-1])
     lines = [_record(line, tabbed) for line in pace.each(body, "Reading distances")]
@@ -163,11 +164,14 @@ def _as_source(
         for row, (name, record) in enumerate(zip(names, records, strict=True))
     )
     layout = Layout(["name", *names] if all(names) else None, np.arange(n), n + 1)
-    return Source.from_grid(description, grid, layout, notes, separator="\t", is_matrix=True)
+    return Source.from_grid(description, grid, layout, separator="\t", is_matrix=True)
 
 
 def _groupings(lines: list[_Record], n: int) -> Iterator[list[_Record]]:
-    """The ways to make records of lines. Names that are numbers look like distances."""
+    """Yield each plausible way to group lines into records.
+
+    There can be several, because a name that is a number looks like a distance.
+    """
     named = [at for at, line in enumerate(lines) if line.name]
     if len(named) > min(n, len(lines)) / 2:
         yield [_joined(lines[start:end]) for start, end in itertools.pairwise([*named, len(lines)])]
@@ -197,7 +201,7 @@ def _joined(lines: list[_Record]) -> _Record:
 def _start_with_numbers_as_names(records: list[_Record]) -> bool:
     firsts = {record.values.partition("\t")[0] for record in records}
     lasts = {record.values.rpartition("\t")[2] for record in records}
-    # Rows of 1, 2, 3, ... numbers that all end alike end on the diagonal.
+    # Rows that all end in the same number are a bare triangle that ends on its diagonal.
     return (
         len(firsts) == len(records)
         and all(map(str.isdigit, firsts))
@@ -211,7 +215,10 @@ def _named_by_number(record: _Record) -> _Record:
 
 
 def _share_that_fits(records: list[_Record], shape: Callable[[int, int], range], n: int) -> float:
-    """After a lost or doubled row, the rest fit the row below or above."""
+    """Return the share of records that have the length which `shape` expects.
+
+    A record counts almost fully if it would fit once a lost or doubled row is allowed for.
+    """
     lost = n - len(records)
     fits = sum(
         1.0

@@ -1,7 +1,9 @@
-"""From bytes to text: encodings."""
+"""Decoding bytes into text, and guessing the encoding where the file does not say."""
 
 import codecs
+import itertools
 import re
+from collections.abc import Iterator
 
 from ipviz.tables.notes import Note, TableError, quote
 from ipviz.tables.reading.formats import unread
@@ -16,11 +18,12 @@ _MARKS = (
 # In order of preference, where the detector has none.
 _LATIN_PAGES = ["cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850"]
 _OTHER_PAGES = ["cp1251", "gb18030", "cp932", "cp949", "big5", "cp1253", "cp1255", "cp1256"]
-# Where the detector cannot decide: any kana, or nothing but Hangul.
+# These break the detector's ties: any kana means Japanese, and only Hangul means Korean.
 _OWN_SCRIPT = {"cp932": "[ぁ-ヶ]", "cp949": r"^[\x00-\x7f가-힣]+$"}
 _SAMPLE_BYTES = 1_000_000
-# What the wrong code page makes: holes, signs inside words, half-width katakana.
+# The wrong code page gives undefined bytes, signs inside words, or half-width katakana.
 _NONSENSE = re.compile(r"[\ufffd\uff61-\uff9f]|[^\W\d_][‚ƒ„†‡ˆ‰‹˜›¡-¬¯³¶¸¹»-¿±][^\W\d_]")
+_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
@@ -41,6 +44,10 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str, list[Note]]:
             notes.append(note)
     # NULs pad fixed-width exports, and Ctrl-Z ends old DOS files. Neither is text.
     return text.lstrip("\ufeff").replace("\0", "").rstrip("\x1a"), encoding, notes
+
+
+def lines_of(text: str, skip: int) -> Iterator[str]:
+    return itertools.islice((line[0] for line in _LINE.finditer(text)), skip, None)
 
 
 def _marked_encoding(data: bytes) -> str | None:

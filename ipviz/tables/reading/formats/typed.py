@@ -1,16 +1,23 @@
-"""Columns that have types keep them: nothing here is guessed from how a cell looks."""
+"""Parquet, Stata and .npy, whose columns have types, so nothing is guessed from how cells look."""
 
 from __future__ import annotations
 
+import io
+import math
+import tokenize
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ipviz.arrays import Floats
+from ipviz.tables import limits
 from ipviz.tables.escaping import as_text, to_arrow
-from ipviz.tables.notes import Note, quote
+from ipviz.tables.notes import Note, TableError, quote
+from ipviz.tables.options import ReadOptions
 from ipviz.tables.reading import pace
 from ipviz.tables.reading.columns import DATES, INDEX, TEXT
 from ipviz.tables.reading.source import Source
@@ -25,7 +32,10 @@ def typed_source(
     columns: Sequence[pa.Array],
     declared: Mapping[int, str] | None = None,
 ) -> Source:
-    """`declared` marks the index, and categories that are stored as plain numbers."""
+    """Make a `Source` from Arrow columns.
+
+    `declared` marks the index, and categories that are stored as plain numbers.
+    """
     cells, stored, kinds, notes = [], {}, dict(declared or {}), []
     for at, column in enumerate(pace.each(columns, "Reading columns")):
         if pa.types.is_dictionary(column.type):
@@ -49,7 +59,7 @@ def typed_source(
 
 
 def _in_one_unit(durations: pa.Array) -> tuple[Floats, str]:
-    """In the largest unit that needs no fractions. Plain numbers hold any duration."""
+    """Express durations as numbers, in the largest unit that needs no fractions."""
     ticks = durations.cast(pa.int64()).cast(pa.float64(), safe=False)
     seconds = ticks.to_numpy(zero_copy_only=False) / _PER_SECOND[durations.type.unit]
     whole = (unit for unit, size in _SECONDS.items() if not np.any(seconds % size > 0))
@@ -82,3 +92,113 @@ def _spelled(cell: pa.Scalar) -> str | None:
         return str(cell.as_py()) if cell.is_valid else None
     except (OverflowError, ValueError):
         return "(out of range)"
+
+
+def read_parquet(data: bytes, options: ReadOptions) -> Source:
+    try:
+        table = _load_parquet(data)
+    except (pa.ArrowException, OSError, UnicodeError):
+        raise TableError("The Parquet file is damaged or cut short. Copy it again.") from None
+    names, columns = table.column_names, [cells.combine_chunks() for cells in table.columns]
+    kinds, counted = _from_pandas(table)
+    names, columns = names + list(counted), columns + list(counted.values())
+    declared = {at: kinds[name] for at, name in enumerate(names) if name in kinds}
+    return typed_source("Parquet", names, columns, declared)
+
+
+def _load_parquet(data: bytes) -> pa.Table:
+    import pyarrow.parquet as pq
+
+    # Converting a period makes pandas register its extension types with Arrow.
+    pa.array(pd.PeriodIndex([], freq="D").array)
+    file = pq.ParquetFile(pa.BufferReader(data))
+    limits.check_shape(file.metadata.num_rows, file.metadata.num_columns)
+    groups = map(file.metadata.row_group, range(file.num_row_groups))
+    limits.check_bytes(sum(group.total_byte_size for group in groups), "Unpacked, the file")
+    # Repeated text is stored once, so its true size shows only while reading.
+    batches: list[pa.RecordBatch] = []
+    size = 0
+    for batch in file.iter_batches(batch_size=4096):
+        pace.report("Reading rows", len(batches) * 4096 / max(1, file.metadata.num_rows))
+        limits.check_bytes(size := size + batch.nbytes, "Unpacked, the file")
+        batches.append(batch)
+    return pa.Table.from_batches(batches, file.schema_arrow)
+
+
+def _from_pandas(table: pa.Table) -> tuple[dict[str, str], dict[str, pa.Array]]:
+    """Return the kinds of columns that pandas recorded, and the values of any named RangeIndex."""
+    try:
+        about: dict[str, Any] = table.schema.pandas_metadata
+        categories = [each for each in about["columns"] if each["pandas_type"] == "categorical"]
+        kinds = {each["field_name"]: TEXT for each in categories}
+        counted = {}
+        for index in about["index_columns"]:
+            if isinstance(index, str):
+                kinds.setdefault(index, INDEX)
+            elif index["name"] and index["name"] not in table.column_names:
+                numbers = range(index["start"], index["stop"], index["step"])
+                if len(numbers) == len(table):
+                    counted[str(index["name"])] = pa.array(numbers)
+        return kinds | dict.fromkeys(counted, INDEX), counted
+    except (KeyError, TypeError, ValueError, OverflowError):
+        # Not written by pandas.
+        return {}, {}
+
+
+def read_stata(data: bytes, options: ReadOptions) -> Source:
+    """A variable with value labels is a category, and every kind of missing value is a gap."""
+    frame = _load_stata(data)
+    limits.check_shape(*frame.shape)
+    columns = [column for _, column in frame.items()]
+    declared = {at: TEXT for at, column in enumerate(columns) if column.dtype == "category"}
+    cells = [pa.array(each) if each.dtype.kind == "M" else to_arrow(each) for each in columns]
+    return typed_source("Stata", list(frame.columns), cells, declared)
+
+
+def _load_stata(data: bytes) -> pd.DataFrame:
+    # pandas refuses two values with one label, and dates that are out of its range.
+    for labels, dates in ((True, True), (False, True), (False, False)):
+        try:
+            return pd.read_stata(io.BytesIO(data), convert_categoricals=labels, convert_dates=dates)
+        except Exception:  # A damaged file can fail anywhere in pandas' parser, with any error.
+            continue
+    raise TableError("The Stata file is damaged or cut short. Copy it again, or save it as CSV.")
+
+
+def read_npy(data: bytes, options: ReadOptions) -> Source:
+    """Read an array without unpickling anything, since a pickle can run code."""
+    stream = io.BytesIO(data)
+    try:
+        old = np.lib.format.read_magic(stream) == (1, 0)
+        read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+        shape, fortran_order, dtype = read(stream)
+    except (ValueError, SyntaxError, tokenize.TokenError):
+        raise TableError("The .npy file is damaged. Save it again with numpy.save.") from None
+    kinds = [dtype[name].kind for name in dtype.names] if dtype.names else [dtype.kind]
+    if dtype.hasobject:
+        raise TableError(
+            "The .npy file holds pickled Python objects, which are never loaded because they can "
+            "run code. Save numbers instead: numpy.save(path, X.astype(float))."
+        )
+    if not set(kinds) <= set("biufUSMm") or len(shape) not in ((1,) if dtype.names else (1, 2)):
+        raise TableError(
+            f"The array has shape {shape} and type {dtype}. It must hold real numbers, with one "
+            "row a point and one column a feature."
+        )
+    limits.check_shape(shape[0], math.prod(shape[1:]) * len(kinds))
+    if min(shape) < 0 or math.prod(shape) * dtype.itemsize > len(data) - stream.tell():
+        raise TableError("The .npy file is cut short. Copy it again.")
+    array = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
+    array = array.reshape(shape, order="F" if fortran_order else "C")
+    columns = [array[name] for name in dtype.names] if dtype.names else np.atleast_2d(array.T)
+    native = (column.astype(_portable(column.dtype)) for column in columns)
+    return typed_source("a NumPy array", dtype.names, [pa.array(each) for each in native])
+
+
+def _portable(dtype: np.dtype) -> np.dtype:
+    """The nearest type that Arrow takes."""
+    if dtype.kind == "f" and dtype.itemsize not in (4, 8):
+        return np.dtype(np.float64)
+    if dtype.kind == "m" and np.datetime_data(dtype)[0] not in ("ms", "us", "ns"):
+        return np.dtype("m8[s]")
+    return np.dtype(str) if dtype.kind == "M" else dtype.newbyteorder("=")

@@ -42,6 +42,10 @@ _TEXT = {
 }
 
 
+class UnreadFormatError(TableError):
+    """The registry catches this, and adds the formats that the user could save the table in."""
+
+
 def check_bytes(data: bytes) -> None:
     for kind, mark in _BINARY.items():
         if re.match(mark, data, re.DOTALL):
@@ -60,4 +64,4 @@ def refuse(kind: str | None) -> NoReturn:
         if kind
         else "This is not a kind of file that ipviz reads."
     )
-    raise TableError(f"{problem} Save the table as CSV, Excel (.xlsx), Parquet, Stata or ARFF.")
+    raise UnreadFormatError(problem)
