@@ -98,7 +98,7 @@ def cluster(
     if alpha is not None:
         alpha = validation.checked_alpha(alpha, least=1)
     if max_steps is not None:
-        max_steps = validation.checked_count(max_steps, "max_steps", least=0)
+        max_steps = validation.checked_count(max_steps, "{max_steps}", least=0)
     rng = validation.checked_generator(random_state)
     data, metric, weights, index = validation.checked_input(X, metric, sample_weight)
 

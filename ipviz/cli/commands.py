@@ -1,10 +1,10 @@
 """``ipviz cluster`` and ``ipviz audit``: read, compute, write, report."""
 
-import dataclasses
 import json
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
+from dataclasses import replace
 
 import ipviz
 from ipviz import tables, wording
@@ -13,48 +13,49 @@ from ipviz.cli.facts import as_json
 from ipviz.cli.meter import Meter
 from ipviz.cli.output import check_destinations, write_file, write_stdout
 from ipviz.cli.result import Result
+from ipviz.errors import SettingError
+from ipviz.job.parsers import COLUMNS
+from ipviz.job.search import run_search
+from ipviz.job.settings import FIELDS, Job, values_of, with_values
 from ipviz.progress import Progress
 from ipviz.studies.audited import from_run
-from ipviz.tables import NO_COLUMN, Choices, Dataset, ReadOptions, Table, TableError, limits
+from ipviz.tables import NO_COLUMN, Choices, Dataset, Table, TableError, limits
 from ipviz.tables.notes import quote
 from ipviz.tables.results.result_csv import result_table
 from ipviz.tables.results.writer import csv_chunks
 
 
 def cluster_file(arguments: Namespace) -> None:
-    flags.refuse_clashing_search(arguments)
+    job = flags.job_from(arguments)
+    flags.refuse_clashing_search(job)
+    job = with_values(job, {"labels": job.choices.labels or NO_COLUMN})
     with Meter(arguments.quiet) as progress:
-        dataset = _prepare(arguments, arguments.labels or NO_COLUMN, progress)
-        given, within = dataset.labels, limiting.limits_for(arguments, dataset)
-        k = _clusters_wanted(arguments.k, dataset)
+        dataset = _prepare(arguments, job, progress)
+        given = dataset.labels
+        search = replace(
+            job.search,
+            limits=limiting.limits_for(job.search.limits, dataset),
+            k=_clusters_wanted(arguments.k, dataset),
+            start=job.search.start if given is None else "labels",
+        )
         try:
-            run = ipviz.cluster(
-                dataset.X,
-                k,
-                algorithm=arguments.algorithm,
-                metric=dataset.metric,
-                aggregate=arguments.aggregate,
-                alpha=arguments.alpha,
-                init=arguments.init if given is None else given,
-                sample_weight=dataset.weights,
-                random_state=arguments.seed,
-                max_steps=arguments.max_steps,
-                progress=progress,
-                **within.arguments,
-            )
-        except ValueError as error:
-            raise ValueError(flags.in_flags(str(error), arguments)) from None
+            run = run_search(dataset, search, progress)
+        except SettingError as error:
+            raise ValueError(flags.in_flags(error, job)) from None
         progress("Measuring envy", None)
         before = None
         if given is not None and (arguments.json or arguments.report or not arguments.quiet):
             before = from_run(dataset, run, 0, run.aggregate, run.alpha, progress)
-        result = Result(dataset, run.labels, run.audit, run, within.words, before)
+        result = Result(
+            dataset, run.labels, run.audit, run, limiting.in_words(search.limits, dataset), before
+        )
     _deliver(arguments, result)
 
 
 def audit_file(arguments: Namespace) -> None:
+    job = flags.job_from(arguments)
     with Meter(arguments.quiet) as progress:
-        dataset = _prepare(arguments, arguments.labels, progress)
+        dataset = _prepare(arguments, job, progress)
         if dataset.labels is None:
             likely = f" Perhaps {quote(dataset.likely_labels[0])}?" if dataset.likely_labels else ""
             raise TableError(f"Say which column holds each row's cluster.{likely}", "labels")
@@ -62,7 +63,7 @@ def audit_file(arguments: Namespace) -> None:
             dataset.X,
             dataset.labels,
             metric=dataset.metric,
-            aggregate=arguments.aggregate,
+            aggregate=job.search.aggregate,
             alpha=arguments.alpha,
             sample_weight=dataset.weights,
             exact=not arguments.estimate,
@@ -71,12 +72,12 @@ def audit_file(arguments: Namespace) -> None:
     _deliver(arguments, Result(dataset, dataset.labels, audit))
 
 
-def _prepare(arguments: Namespace, labels: str | None, progress: Progress) -> Dataset:
-    flags.refuse_clashing_reading(arguments)
+def _prepare(arguments: Namespace, job: Job, progress: Progress) -> Dataset:
+    flags.refuse_clashing_reading(job)
     check_destinations(arguments.file, arguments.output, arguments.report)
     progress("Reading", None)
-    table = _read(arguments, progress)
-    return tables.prepare(table, _choices(arguments, table, labels))
+    table = _read(arguments.file, job, progress)
+    return tables.prepare(table, _split_columns(job.choices, table))
 
 
 def _clusters_wanted(k: int | None, dataset: Dataset) -> int:
@@ -91,39 +92,24 @@ def _clusters_wanted(k: int | None, dataset: Dataset) -> int:
     return found
 
 
-def _read(arguments: Namespace, progress: Progress) -> Table:
-    given = {
-        field.name: getattr(arguments, field.name) for field in dataclasses.fields(ReadOptions)
-    }
-    if arguments.metric == "precomputed":
-        given["matrix"] = True
-    if arguments.file == "-":
+def _read(file: str, job: Job, progress: Progress) -> Table:
+    is_matrix = job.choices.metric == "precomputed"
+    options = replace(job.reading, matrix=True) if is_matrix else job.reading
+    if file == "-":
         data = sys.stdin.buffer.read(limits.MAX_BYTES + 1)
-        return tables.read_table(data, "standard input", ReadOptions(**given), progress)
-    return tables.read_file(arguments.file, ReadOptions(**given), progress)
+        return tables.read_table(data, "standard input", options, progress)
+    return tables.read_file(file, options, progress)
 
 
-def _choices(arguments: Namespace, table: Table, labels: str | None) -> Choices:
-    def columns(lists: list[str] | None) -> tuple[str, ...]:
-        # A name may itself have a comma in it.
-        parts = ([text] if text in table.columns else text.split(",") for text in lists or [])
+def _split_columns(choices: Choices, table: Table) -> Choices:
+    """Split lists of columns at their commas, unless the table has a column of that whole name."""
+
+    def split(texts: tuple[str, ...]) -> tuple[str, ...]:
+        parts = ([text] if text in table.columns else text.split(",") for text in texts)
         return tuple(name.strip() for part in parts for name in part if name.strip())
 
-    return Choices(
-        features=columns(arguments.features) if arguments.features else None,
-        exclude=columns(arguments.exclude),
-        categories=columns(arguments.categories),
-        names=arguments.names,
-        group=arguments.group,
-        weights=arguments.weights,
-        labels=labels,
-        pin=arguments.pin,
-        drop_rows=tables.row_numbers(arguments.drop_rows or []),
-        scaling=arguments.scaling,
-        metric=arguments.metric,
-        missing=arguments.missing,
-        noise=arguments.noise,
-    )
+    lists = {n: v for n, v in values_of(choices).items() if v and FIELDS[n].parser is COLUMNS}
+    return with_values(choices, {name: split(texts) for name, texts in lists.items()})
 
 
 def _deliver(arguments: Namespace, result: Result) -> None:
@@ -138,7 +124,7 @@ def _deliver(arguments: Namespace, result: Result) -> None:
             write_file(arguments.output, csv(mark=True))
         if arguments.report is not None:
             progress("Writing the report", None)
-            page = result.report(getattr(arguments, "seed", 0))
+            page = result.report(getattr(arguments, "seed", None) or 0)
             write_file(arguments.report, [page.encode()])
     if arguments.json:
         write_stdout([json.dumps(as_json(result), allow_nan=False).encode(), b"\n"])

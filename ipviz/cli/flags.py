@@ -1,70 +1,75 @@
-"""Speaking of options by their flags: those that clash, and those that an error or a note names."""
+"""From the command's flags to a job, and from the settings in a message back to their flags."""
 
-import re
 from argparse import Namespace
 
-from ipviz.algorithms import registry
+from ipviz.errors import SettingError
+from ipviz.job.parsers import SWITCH
+from ipviz.job.settings import FIELDS, LIMITS, Job, values_of, with_values
 from ipviz.tables import Note
 
-_SWITCHES = ("header", "matrix", "pairs", "similarity")
-_REPAIR_LIMITS = ("max_moved", "pin", "keep_sizes")
-_LIMITS = (*_REPAIR_LIMITS, "min_size", "max_size")
+_NEED_LABELS = ("max_moved", "pin", "keep_sizes")
 
 
-def refuse_clashing_search(arguments: Namespace) -> None:
-    """Before the file is read, which may take long."""
-    method = registry.find(arguments.algorithm, arguments.aggregate)
-    for option in ("labels", "init"):
-        if getattr(arguments, option) and not method.takes_init:
+def job_from(arguments: Namespace) -> Job:
+    given = {
+        name: FIELDS[name].parser.from_flag(value)
+        for name, value in vars(arguments).items()
+        if name in FIELDS and value is not None
+    }
+    return with_values(Job(), given)
+
+
+def refuse_clashing_search(job: Job) -> None:
+    """Check what can be checked before the file is read, since reading may take long."""
+    search, given = job.search, values_of(job)
+    method = search.entry
+    for name in ("labels", "start"):
+        if given[name] and not method.takes_init:
             raise ValueError(
-                f"'{method.name}' does not start from a clustering. Leave {_flag(option)} out, or "
+                f"'{method.name}' does not start from a clustering. Leave {_flag(name)} out, or "
                 "use --algorithm auto."
             )
-    if arguments.alpha is not None and method.default_alpha is None:
+    if search.alpha is not None and method.default_alpha is None:
         raise ValueError(
             f"'{method.name}' reports the threshold that it reaches. Leave --alpha out."
         )
-    if arguments.seed < 0:
-        raise ValueError(f"--seed must be a whole number from 0 up; got {arguments.seed}.")
-    for limit in _LIMITS:
-        if getattr(arguments, limit) is None:
-            continue
-        if limit in _REPAIR_LIMITS and not arguments.labels:
+    if search.seed < 0:
+        raise ValueError(f"--seed must be a whole number from 0 up; got {search.seed}.")
+    for limit in (field for field in LIMITS if given[field.name] is not None):
+        if limit.name in _NEED_LABELS and not job.choices.labels:
             raise ValueError(
-                f"{_flag(limit)} limits a repair. Name the clustering to repair with --labels "
-                "COLUMN."
+                f"{limit.flag} limits a repair. Name the clustering to repair with --labels COLUMN."
             )
-        for option, needed in (("algorithm", "auto"), ("aggregate", "mean")):
-            if (given := getattr(arguments, option)) != needed:
+        for name, needed in (("algorithm", "auto"), ("aggregate", "mean")):
+            if given[name] != needed:
                 raise ValueError(
-                    f"{_flag(limit)} works only with {_flag(option)} {needed}, not with {given}. "
+                    f"{limit.flag} works only with {_flag(name)} {needed}, not with {given[name]}. "
                     "Leave one of them out."
                 )
 
 
-def refuse_clashing_reading(arguments: Namespace) -> None:
-    if arguments.pairs and arguments.matrix:
+def refuse_clashing_reading(job: Job) -> None:
+    if job.reading.pairs and job.reading.matrix:
         raise ValueError("A file is a list of pairs or a matrix. Give only --pairs or --matrix.")
-    if arguments.header_rows and arguments.header is False:
+    if job.reading.header_rows and job.reading.header is False:
         raise ValueError("--header-rows says that there is a header. Leave it or --no-header out.")
 
 
-def in_flags(message: str, arguments: Namespace) -> str:
-    """An error of `ipviz.cluster`, with the options in place of its arguments."""
+def in_flags(error: SettingError, job: Job) -> str:
+    """An error of `ipviz.cluster`, with each argument called by the flag that set it."""
+    limits = job.search.limits.in_force()
 
-    def flag(found: re.Match[str]) -> str:
-        if found[0].endswith("_size") and arguments.keep_sizes is not None:
-            own = getattr(arguments, found[0]) is not None
-            return f"{_flag(found[0])} with --keep-sizes" if own else "--keep-sizes"
-        return "--pin" if found[0] == "pinned" else _flag(found[0])
+    def flag(name: str) -> str:
+        if name in ("min_size", "max_size") and "keep_sizes" in limits:
+            return f"{_flag(name)} with --keep-sizes" if name in limits else "--keep-sizes"
+        return _flag("labels" if name == "init" else name)
 
-    message = message.replace("sizes in init", "sizes in --labels")
-    return re.sub(r"(?<!')\b(max_moved|pinned|min_size|max_size|max_steps)\b", flag, message)
+    return error.worded(flag)
 
 
 def flag_for(option: str | None) -> str:
     """The option that overrides a guess, to put after the sentence that reports it."""
-    if option in _SWITCHES:
+    if option in FIELDS and FIELDS[option].flag_options == SWITCH.flag_options:
         return f" [--{option}, --no-{option}]"
     return f" [{_flag(option)}]" if option else ""
 
@@ -80,4 +85,4 @@ def way_out(note: Note) -> str:
 
 
 def _flag(option: str) -> str:
-    return f"--{option.replace('_', '-')}"
+    return FIELDS[option].flag if option in FIELDS else f"--{option.replace('_', '-')}"

@@ -1,90 +1,36 @@
-"""How to cluster, and which choices make sense for given data. No Streamlit here."""
+"""Running a search, and finding the settings that make sense for given data."""
 
-from dataclasses import dataclass, replace
-from typing import Any
-
-import numpy as np
+from dataclasses import replace
 
 from ipviz import cluster, thresholds
-from ipviz.algorithms.registry import ALGORITHMS, find
+from ipviz.algorithms.registry import ALGORITHMS
 from ipviz.distances.metrics import NORMS, obeys_triangle
+from ipviz.job.limits import Limits
+from ipviz.job.settings import STARTS, Settings, most_clusters
 from ipviz.progress import Progress, silent
 from ipviz.run import Run
 from ipviz.search.entry import Algorithm
 from ipviz.stability.aggregates import AGGREGATES
 from ipviz.tables import Dataset
 from ipviz.tables.reading.distances import BROKEN_TRIANGLE
-from ipviz.viewer.board.sketch import Sketch
 
-STARTS = {
-    "random": "Random",
-    "k-means": "k-means",
-    "k-center": "k-center",
-    "labels": "The given clustering",
-}
-MAX_SEED = 2**32 - 1
 # Beyond this a random start makes a run that is slow to find and too long to watch.
 MOST_POINTS_FOR_A_RANDOM_START = 5_000
 
-# One size for all clusters, or (label, size) pairs: unlike a mapping, they can be a cache's key.
-Sizes = float | tuple[tuple[Any, float], ...]
-NO_LIMITS: dict[str, Any] = {"max_moved": None, "pinned": (), "min_size": None, "max_size": None}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    """The arguments of `ipviz.cluster`.
-
-    `start` is a key of `STARTS`. For it and for `alpha`, None means the algorithm's own choice.
-    `pinned` holds positions in ``Dataset.X``.
-    """
-
-    k: int = 4
-    algorithm: str = "auto"
-    aggregate: str = "mean"
-    alpha: float | None = None
-    start: str | None = None
-    seed: int = 0
-    max_moved: int | None = None
-    pinned: tuple[int, ...] = ()
-    min_size: Sizes | None = None
-    max_size: Sizes | None = None
-
-    @property
-    def limits(self) -> dict[str, Any]:
-        """The limits that are set."""
-        values = {name: getattr(self, name) for name in NO_LIMITS}
-        return {name: value for name, value in values.items() if value != NO_LIMITS[name]}
-
-    @property
-    def takes_limits(self) -> bool:
-        return (self.algorithm, self.aggregate) == ("auto", "mean")
-
-    @property
-    def entry(self) -> Algorithm:
-        return find(self.algorithm, self.aggregate)
-
 
 def run_search(dataset: Dataset, settings: Settings, progress: Progress = silent) -> Run:
-    init: Any = dataset.labels if settings.start == "labels" else settings.start
-    held: dict[str, Any] = {
-        name: dict(each) if isinstance(each, tuple) and name != "pinned" else each
-        for name, each in settings.limits.items()
-    }
-    if settings.pinned:
-        held["pinned"] = np.isin(np.arange(dataset.n_points), settings.pinned)
+    """Call `ipviz.cluster`. Settings that are not named here are passed under their own names."""
+    arguments = dict(vars(settings))
+    start, seed, limits = (arguments.pop(name) for name in ("start", "seed", "limits"))
     return cluster(
         dataset.X,
-        settings.k,
-        algorithm=settings.algorithm,
         metric=dataset.metric,
-        aggregate=settings.aggregate,
-        alpha=settings.alpha,
-        init=init,
         sample_weight=dataset.weights,
-        random_state=settings.seed,
+        init=dataset.labels if start == "labels" else start,
+        random_state=seed,
         progress=progress,
-        **held,
+        **limits.arguments(dataset.n_points, dataset.labels, dataset.weights),
+        **arguments,
     )
 
 
@@ -126,10 +72,6 @@ def count_labels(dataset: Dataset) -> int:
     return count if count <= thresholds.MAX_CLUSTERS else 0
 
 
-def most_clusters(dataset: Dataset) -> int:
-    return min(dataset.n_points, thresholds.MAX_CLUSTERS)
-
-
 def fit_settings(settings: Settings, dataset: Dataset) -> Settings:
     """The nearest settings that make sense for the data."""
     if not aggregates_for(dataset, settings.algorithm):
@@ -141,44 +83,28 @@ def fit_settings(settings: Settings, dataset: Dataset) -> Settings:
     start = settings.start if settings.start in starts_for(dataset, entry) else None
     k = count_labels(dataset) if start == "labels" else min(settings.k, most_clusters(dataset))
     alpha = settings.alpha if entry.default_alpha else None
-    return _fit_limits(replace(settings, k=k, alpha=alpha, start=start))
-
-
-def _fit_limits(settings: Settings) -> Settings:
-    if not settings.takes_limits:
-        return replace(settings, **NO_LIMITS)
-    if settings.start == "labels":
-        return settings
-    # Without the given clustering, nothing can move from it, and its names mean nothing.
-    named = {name: NO_LIMITS[name] for name, v in settings.limits.items() if isinstance(v, tuple)}
-    named["max_moved"] = None
-    return replace(settings, **named)
+    limits = settings.limits if start == "labels" else settings.limits.without_a_start()
+    limits = limits if settings.takes_limits else Limits()
+    return replace(settings, k=k, alpha=alpha, start=start, limits=limits)
 
 
 def usual_start(dataset: Dataset) -> str | None:
-    """A random start gives the most to watch."""
+    """Start at random where that is affordable, since it gives the most steps to watch."""
     return "random" if dataset.n_points <= MOST_POINTS_FOR_A_RANDOM_START else None
 
 
 def usual_settings(dataset: Dataset) -> Settings:
-    """What new data starts from. A saved result opens at its own clustering."""
+    """The settings that new data opens with. A saved result opens at its own clustering."""
     k = count_labels(dataset)
     start = "labels" if dataset.restored else usual_start(dataset)
     return fit_settings(Settings(k=k if k > 1 else Settings.k, start=start), dataset)
 
 
 def unforced(settings: Settings, dataset: Dataset) -> Settings:
-    """Without what only their algorithm imposes, so that the next algorithm does not inherit it."""
+    """Undo the choices that the algorithm forced, so that the next one does not inherit them."""
     if aggregates_for(dataset, settings.algorithm) == [settings.aggregate]:
         settings = replace(settings, aggregate=Settings.aggregate)
     entries = [entry for entry in ALGORITHMS if entry.name == settings.algorithm]
     if settings.start is None and not any(entry.takes_init for entry in entries):
         settings = replace(settings, start=usual_start(dataset))
     return settings
-
-
-def sketch_settings(sketch: Sketch) -> Settings:
-    """A search that starts from a sketch's clusters, where the aggregate has one that can."""
-    k = len(set(sketch.codes.tolist()))
-    wanted = Settings(k=k, aggregate=sketch.aggregate, alpha=sketch.alpha, start="labels")
-    return fit_settings(wanted, sketch.dataset())

@@ -3,13 +3,15 @@
 import threading
 from collections import OrderedDict
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ipviz import cluster, wording
+from ipviz import wording
 from ipviz.algorithms.constrained.goal import total_excess
-from ipviz.algorithms.constrained.terms import sizes_within
+from ipviz.job.limits import Limits
+from ipviz.job.search import run_search
+from ipviz.job.settings import Settings
 from ipviz.progress import Progress, silent
 from ipviz.run import trace_of
 from ipviz.stability.envy import threshold
@@ -26,29 +28,24 @@ _MOST_REPAIRS_KEPT, _MOST_LABELS_KEPT = 24, 500_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class RepairTerms:
-    """What a repair must keep to. `keep_sizes` is the share by which each size may change.
+class RepairTerms(Limits):
+    """The limits on a repair, and the α that it aims for if that is not the audit's.
 
-    Limits apply to the mean. The other aggregates save moves by aiming for a larger `alpha`.
+    Limits apply only to the mean. The other aggregates save moves by aiming for a larger `alpha`.
     """
 
-    max_moved: int | None = None
-    pinned: tuple[int, ...] = ()
-    keep_sizes: float | None = None
-    min_size: float | None = None
-    max_size: float | None = None
     alpha: float | None = None
 
-    def size_limits(self, audited: AuditedClustering) -> dict[str, Any]:
-        """``min_size`` and ``max_size``: each None, a number, or (label, size) pairs."""
-        if self.keep_sizes is None:
-            return {"min_size": self.min_size, "max_size": self.max_size}
-        lows, highs = sizes_within(audited.labels, audited.dataset.weights, self.keep_sizes)
-        least, most = self.min_size or 0, self.max_size or np.inf
-        return {
-            "min_size": tuple((name, max(low, least)) for name, low in lows.items()),
-            "max_size": tuple((name, min(high, most)) for name, high in highs.items()),
-        }
+    def settings(self, audited: AuditedClustering, seed: int) -> Settings:
+        """The search that makes this repair, given data that is labelled with `audited`."""
+        return Settings(
+            k=audited.n_clusters,
+            aggregate=audited.aggregate,
+            alpha=self.alpha or audited.audit.alpha,
+            start="labels",
+            seed=seed,
+            limits=self.for_clusters(audited.labels, audited.dataset.weights),
+        )
 
     def in_words(self) -> list[str]:
         """A phrase for each limit that is set."""
@@ -120,7 +117,7 @@ class Repairer:
         return found
 
     def trade(self, terms: RepairTerms, progress: Progress = silent) -> list[Offer]:
-        """From no move at all to the full repair, each under the pins and sizes of `terms`."""
+        """Offers from no move at all to the full repair, under the pins and sizes of `terms`."""
         audit, terms = self.audited.audit, replace(terms, max_moved=None, alpha=None)
         full = self.repair(terms, progress).offer
         if takes_limits(self.audited):
@@ -150,7 +147,7 @@ class Repairer:
         return _CHEAPER_REPAIRS_OF_MANY if self.is_slow else _CHEAPER_REPAIRS
 
     def _budgets(self, most: int) -> list[int]:
-        """Closest where the trade is best: near the number of envious points, however many move."""
+        """Limits on moves to try. They lie densest at the low end, where a move gains the most."""
         if most <= self._n_cheaper + 1:
             return list(range(1, most))
         least = max(1, min(self.audited.audit.n_envious, most) / 5)
@@ -164,24 +161,10 @@ class Repairer:
 
     def _search(self, terms: RepairTerms, progress: Progress) -> Repair:
         before, dataset = self.audited, self.audited.dataset
-        sizes = terms.size_limits(before).items()
-        limits: dict[str, Any] = {
-            name: dict(size) if isinstance(size, tuple) else size for name, size in sizes
-        }
-        if terms.pinned:
-            limits["pinned"] = np.isin(np.arange(dataset.n_points), terms.pinned)
-        run = cluster(
-            dataset.X,
-            before.n_clusters,
-            metric=dataset.metric,
-            aggregate=before.aggregate,
-            alpha=terms.alpha or before.audit.alpha,
-            init=before.labels,
-            sample_weight=dataset.weights,
-            random_state=self.seed,
-            progress=lambda message, fraction: progress(f"Repairing. {message}", fraction),
-            max_moved=terms.max_moved,
-            **limits,
+        run = run_search(
+            replace(dataset, labels=before.labels),
+            terms.settings(before, self.seed),
+            lambda message, fraction: progress(f"Repairing. {message}", fraction),
         )
         names = before.names
         codes, envied = codes_of(run.labels, names), codes_of(run.audit.envied, names)

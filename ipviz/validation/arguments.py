@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ipviz import thresholds
 from ipviz.arrays import Floats, Ints
+from ipviz.errors import SettingError
 from ipviz.validation.containers import as_floats, is_nan, missing, single_column
 
 
@@ -67,8 +68,10 @@ def checked_labels(labels: Any, n_rows: int, argument: str) -> tuple[Ints, NDArr
 
 
 def checked_count(value: Any, argument: str, *, least: int) -> int:
+    """Put the `argument` in braces if front ends should call it by their own name for it."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
-        raise ValueError(f"{argument} must be a whole number, at least {least}; got {value!r}.")
+        rule = f"{argument} must be a whole number, at least {least}"
+        raise SettingError(rule + "; got {value}.", value=repr(value))
     return int(value)
 
 

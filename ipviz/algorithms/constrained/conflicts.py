@@ -8,6 +8,7 @@ import numpy as np
 from ipviz import wording
 from ipviz.algorithms.constrained.terms import Terms
 from ipviz.arrays import Floats, total_by
+from ipviz.errors import SettingError
 
 
 def refuse_conflicts(terms: Terms) -> None:
@@ -16,8 +17,9 @@ def refuse_conflicts(terms: Terms) -> None:
     if (weights == weights.round()).all():
         terms = replace(terms, min_size=np.ceil(terms.lowest), max_size=np.floor(terms.highest))
         for code in np.flatnonzero(terms.min_size > terms.max_size):
-            raise ValueError(
-                f"No whole number lies between min_size and max_size{_of(terms, code)}. Widen them."
+            raise SettingError(
+                "No whole number lies between {min_size} and {max_size}{of}. Widen them.",
+                of=_of(terms, code),
             )
     _check_totals(terms, weights)
     if terms.home is not None:
@@ -26,42 +28,54 @@ def refuse_conflicts(terms: Terms) -> None:
 
 
 def amount(size: float) -> str:
-    """A size in full: rounding could make two that conflict read alike."""
+    """Write a size in full, since rounding could make two conflicting sizes read alike."""
     return f"{size:,.10g}"
 
 
 def _check_each_cluster(terms: Terms, weights: Floats) -> None:
     for code in np.flatnonzero(np.isinf(terms.min_size)):
-        raise ValueError(f"min_size is infinite{_of(terms, code)}, and no cluster is that large.")
+        raise SettingError(
+            "{min_size} is infinite{of}, and no cluster is that large.", of=_of(terms, code)
+        )
     for code in np.flatnonzero(terms.min_size > terms.highest):
-        raise ValueError(
-            f"min_size ({amount(terms.min_size[code])}) is above max_size "
-            f"({amount(terms.max_size[code])}){_of(terms, code)}."
+        raise SettingError(
+            "{min_size} ({least}) is above {max_size} ({most}){of}.",
+            least=amount(terms.min_size[code]),
+            most=amount(terms.max_size[code]),
+            of=_of(terms, code),
         )
     for code in np.flatnonzero(terms.highest < weights.min()):
-        raise ValueError(
-            f"max_size is {amount(terms.max_size[code])}{_of(terms, code)}, which leaves no room "
-            "for a single row. No cluster may be empty."
+        raise SettingError(
+            "{max_size} is {most}{of}, which leaves no room for a single row. No cluster may be "
+            "empty.",
+            most=amount(terms.max_size[code]),
+            of=_of(terms, code),
         )
     if weights.max() > terms.highest.max():
-        raise ValueError(
-            f"One row has a weight of {amount(weights.max())}, but max_size lets no cluster hold "
-            f"more than {amount(terms.max_size.max())}."
+        raise SettingError(
+            "One row has a weight of {weight}, but {max_size} lets no cluster hold more than "
+            "{most}.",
+            weight=amount(weights.max()),
+            most=amount(terms.max_size.max()),
         )
 
 
 def _check_totals(terms: Terms, weights: Floats) -> None:
-    total, clusters = float(weights.sum()), wording.count(terms.k, "cluster")
+    total = float(weights.sum())
+    facts = {"total": amount(total), "clusters": wording.count(terms.k, "cluster")}
     if terms.lowest.sum() > total:
-        needed = np.maximum(terms.min_size, weights.min()).sum()
-        raise ValueError(
-            f"min_size needs {_mass(terms, needed)} to fill {clusters}, but the data has only "
-            f"{amount(total)}. Lower min_size, or use fewer clusters."
+        raise SettingError(
+            "{min_size} needs {needed} to fill {clusters}, but the data has only {total}. Lower "
+            "{min_size}, or use fewer clusters.",
+            needed=_mass(terms, np.maximum(terms.min_size, weights.min()).sum()),
+            **facts,
         )
     if terms.highest.sum() < total:
-        raise ValueError(
-            f"max_size leaves room for {_mass(terms, terms.max_size.sum())} in {clusters}, but the "
-            f"data has {amount(total)}. Raise max_size, or use more clusters."
+        raise SettingError(
+            "{max_size} leaves room for {room} in {clusters}, but the data has {total}. Raise "
+            "{max_size}, or use more clusters.",
+            room=_mass(terms, terms.max_size.sum()),
+            **facts,
         )
 
 
@@ -69,16 +83,20 @@ def _check_pins(terms: Terms) -> None:
     assert terms.home is not None
     held = total_by(terms.home, terms.weights * terms.pinned, terms.k)
     for code in np.flatnonzero(held > terms.highest):
-        raise ValueError(
-            f"pinned holds {_mass(terms, held[code])} in cluster {terms.names.tolist()[code]!r}, "
-            f"but its max_size is {amount(terms.max_size[code])}. Pin fewer rows, or raise "
-            "max_size."
+        raise SettingError(
+            "{pinned} holds {held} in cluster {label!r}, but its {max_size} is {most}. Pin fewer "
+            "rows, or raise {max_size}.",
+            held=_mass(terms, held[code]),
+            label=terms.names.tolist()[code],
+            most=amount(terms.max_size[code]),
         )
     lacking = np.maximum(terms.lowest - held, 0).sum()
     if lacking > (free := terms.weights[~terms.pinned].sum()):
-        raise ValueError(
-            f"min_size needs {_mass(terms, lacking)} besides those that pinned holds in place, but "
-            f"only {amount(free)} can move. Pin fewer rows, or lower min_size."
+        raise SettingError(
+            "{min_size} needs {lacking} besides those that {pinned} holds in place, but only "
+            "{free} can move. Pin fewer rows, or lower {min_size}.",
+            lacking=_mass(terms, lacking),
+            free=amount(free),
         )
 
 
@@ -94,10 +112,12 @@ def _check_budget(terms: Terms) -> None:
         outsiders = terms.weights[~terms.pinned & (terms.home != code)]
         joining += _fewest_rows(outsiders, terms.lowest[code] - sizes[code])
     if (needed := max(leaving, joining)) > terms.max_moved:
-        raise ValueError(
-            f"At least {wording.count(needed, 'row')} must move to meet "
-            f"{'max_size' if needed == leaving else 'min_size'}, but max_moved is "
-            f"{terms.max_moved:,}. Raise max_moved, or widen the sizes."
+        unmet = "{max_size}" if needed == leaving else "{min_size}"
+        raise SettingError(
+            "At least {rows} must move to meet " + unmet + ", but {max_moved} is {most:,}. Raise "
+            "{max_moved}, or widen the sizes.",
+            rows=wording.count(needed, "row"),
+            most=terms.max_moved,
         )
 
 

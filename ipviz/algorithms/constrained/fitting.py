@@ -6,6 +6,7 @@ import numpy as np
 
 from ipviz.algorithms.constrained.terms import Terms
 from ipviz.arrays import Floats, Ints
+from ipviz.errors import SettingError
 
 # Rows of unequal weight make this bin packing, on which a solver may never finish.
 _SOLVER_OPTIONS = {"mip_rel_gap": 0.5, "node_limit": 20_000, "time_limit": 20}
@@ -106,8 +107,8 @@ def _pack(terms: Terms, start: Ints, regrets: Floats) -> Ints:
         "pinned": terms.pinned.any(),
     }
     opening = "There is no way" if found.status == _INFEASIBLE else "No way was found"
-    raise ValueError(
-        f"{opening} to share out rows of these weights within "
-        f"{' and '.join(name for name, given in in_force.items() if given)}: a row's weight "
-        "cannot be divided. Widen the limits."
+    limits = " and ".join("{" + name + "}" for name, given in in_force.items() if given)
+    raise SettingError(
+        f"{opening} to share out rows of these weights within {limits}: a row's weight cannot be "
+        "divided. Widen the limits."
     )

@@ -18,6 +18,7 @@ from ipviz.algorithms.constrained.terms import Terms
 from ipviz.algorithms.constrained.twins import pieces
 from ipviz.arrays import Ints
 from ipviz.distances.locations import Locations
+from ipviz.errors import SettingError
 from ipviz.renumbering import match
 from ipviz.run import Run, trace_of
 from ipviz.search.descent import STEP_LIMIT, descend
@@ -98,9 +99,9 @@ def _record_start(problem: Problem, terms: Terms, table: MeanTable, first: MeanT
     changed = np.flatnonzero(first.labels != table.labels)
     if len(changed) and problem.trace.max_steps == 0:
         if terms.home is not None:
-            raise ValueError(
-                "The sizes in init are outside min_size or max_size, and max_steps = 0 allows no "
-                "step to mend them."
+            raise SettingError(
+                "The sizes in {init} are outside {min_size} or {max_size}, and {max_steps} = 0 "
+                "allows no step to mend them."
             )
         table, changed = first, changed[:0]
     problem.record_start(table.labels, table.potential())

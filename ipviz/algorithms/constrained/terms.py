@@ -1,4 +1,4 @@
-"""The limits that a search must keep: the user's arguments, checked."""
+"""The limits that `ipviz.cluster` was given, checked and laid out as arrays for the search."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _ROUNDING = 1e-11
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Terms:
-    """Limits on the rows. Weights and sizes are in the user's own units."""
+    """An entry for each row and each cluster. Weights and sizes are in the user's own units."""
 
     weights: Floats
     names: NDArray[Any]
@@ -31,7 +31,7 @@ class Terms:
     home: Ints | None
     pinned: Bools
     max_moved: float
-    # For each cluster. Where there is no limit, 0 and infinity.
+    # A cluster with no limit has a least size of 0 and a most of infinity.
     min_size: Floats
     max_size: Floats
 
@@ -129,7 +129,7 @@ def _checked_sizes(given: Any, argument: str, names: NDArray[Any], unlimited: fl
     code_of = {name: code for code, name in enumerate(names.tolist())}
     for label, size in given.items():
         if label not in code_of:
-            known = ", ".join(map(repr, list(code_of)[:8])) + ", …" * (len(code_of) > 8)
+            known = ", ".join(map(repr, list(code_of)[:8])) + (", …" if len(code_of) > 8 else "")
             raise ValueError(
                 f"{argument} names the cluster {label!r}, but the clusters are {known}."
             )

@@ -1,8 +1,8 @@
 """What the Inspect page remembers about the current data."""
 
 import secrets
-from dataclasses import dataclass, field
-from typing import NoReturn
+from dataclasses import dataclass, field, replace
+from typing import Any, NoReturn
 
 import streamlit as st
 
@@ -10,10 +10,10 @@ from ipviz.app.pages import PAGES
 from ipviz.app.shell import get_state
 from ipviz.app.state.app_state import AppState
 from ipviz.app.state.editor import DataEditor
-from ipviz.app.state.links import Link
 from ipviz.app.state.store import kept
 from ipviz.app.widgets import page_links
-from ipviz.job.search import Settings
+from ipviz.job.parsers import Parameters
+from ipviz.job.settings import Settings
 from ipviz.studies.audited import AuditedClustering
 from ipviz.studies.labelling import with_label_column
 from ipviz.studies.repair import RepairTerms
@@ -27,22 +27,24 @@ RUN, GUEST, COLUMN = "run", "guest", "column:"
 
 @dataclass
 class Plan:
-    """The limits that the visitor has put on a repair. `keep_sizes` is in percent."""
+    """What the visitor has asked of a repair. The pins join `terms` once they are looked up."""
 
-    max_moved: int | None = None
-    alpha: float | None = None
-    keep_sizes: int | None = None
-    min_size: int | None = None
-    max_size: int | None = None
+    terms: RepairTerms = field(default_factory=RepairTerms)
     pin_column: str | None = None
     pin_values: list[str] = field(default_factory=list)
     pinned: list[int] = field(default_factory=list)
-    # Part of the widgets' keys. One in a closed menu would otherwise send its old value back.
+    # This is part of the widgets' keys, so changing it replaces them. Otherwise a widget in a
+    # closed menu would send its old value back.
     edition: str = field(default_factory=lambda: secrets.token_hex(4), compare=False)
 
-    def change(self, **limits: object) -> None:
-        """For edits that are made anywhere but in the limit's own widget."""
-        vars(self).update(limits, edition=secrets.token_hex(4))
+    def limit(self, **limits: Any) -> None:
+        self.terms = replace(self.terms, **limits)
+
+    def change(self, pinned: list[int] | None = None, **limits: Any) -> None:
+        """Edit pins or limits from anywhere but their own widgets, which are then replaced."""
+        self.limit(**limits)
+        self.pinned = self.pinned if pinned is None else pinned
+        self.edition = secrets.token_hex(4)
 
 
 @dataclass(eq=False)
@@ -51,7 +53,7 @@ class Inspection:
 
     `guest` is the data with a result from Compare as its labels. `point` is the selection, except
     in the run, where it is shared with Play. `followed` is the last step that was picked there.
-    `weighed` are the terms under which the trade was asked for, where it waits to be asked.
+    On large data the trade is drawn only on request, and `weighed` holds the terms of that request.
     """
 
     source: str
@@ -83,7 +85,7 @@ class Inspection:
 
 
 def get_inspection(state: AppState) -> Inspection:
-    """Other data starts afresh: on the visitor's own clustering, or else on the run."""
+    """New data gets a new inspection, of the visitor's own clustering or else of the run."""
     dataset = state.dataset
     own = dataset.label_column is not None and dataset is state.own_dataset
     source = f"{COLUMN}{dataset.label_column}" if own else RUN
@@ -103,8 +105,8 @@ def arrive(state: AppState, editor: DataEditor) -> Inspection:
 
 
 def go_to_inspect() -> NoReturn:
-    """Another clustering opens on its points, whichever view was left open."""
-    page_links.read_tab(Link({"tab": VIEWS[0].lower()}), VIEWS, TABS)
+    """Go to Inspect and open its first view, whichever view was left open."""
+    page_links.read_tab(Parameters({"tab": VIEWS[0].lower()}), VIEWS, TABS)
     st.switch_page(PAGES["Inspect"][0])
 
 

@@ -6,7 +6,7 @@ from streamlit.delta_generator import DeltaGenerator
 from ipviz.app.inspect.choosing import Case, choose_case
 from ipviz.app.inspect.inspection import COLUMN, TABS, VIEWS, Inspection, Plan, arrive
 from ipviz.app.inspect.overviews import clusters_view, groups_view, spread_view
-from ipviz.app.inspect.planning import MOST_OF_ANY_LIMIT
+from ipviz.app.inspect.planning import MOST_OF_ANY_LIMIT, limit_shown, set_limit
 from ipviz.app.inspect.points import points_view
 from ipviz.app.inspect.profiles import profiles_view
 from ipviz.app.inspect.repairing import repair_view
@@ -33,7 +33,9 @@ def inspect_page() -> None:
     if case is not None:
         _show(case, state, inspection, row)
     settings = {"judge_alpha": inspection.alpha, "judge_aggregate": inspection.aggregate}
-    of_data = {f"repair_{name}": getattr(inspection.plan, name) for name in _LINKED_LIMITS}
+    of_data: dict[str, object] = {
+        f"repair_{name}": limit_shown(inspection.plan, name) for name in _LINKED_LIMITS
+    }
     of_data["labels"] = inspection.column
     page_links.carry(TABS, settings | (of_data if state.linkable else dict.fromkeys(of_data)))
 
@@ -44,12 +46,10 @@ def _read_link(state: AppState, inspection: Inspection) -> None:
         inspection.aggregate, inspection.alpha = page_links.read_judging(link)
         if column := link.choice("labels", state.dataset.category_columns):
             inspection.switch_to(f"{COLUMN}{column}")
-        inspection.plan = Plan(
-            **{
-                name: link.number(f"repair_{name}", int, least, MOST_OF_ANY_LIMIT)
-                for name, least in _LINKED_LIMITS.items()
-            }
-        )
+        inspection.plan = Plan()
+        for name, least in _LINKED_LIMITS.items():
+            shown = link.number(f"repair_{name}", int, least, MOST_OF_ANY_LIMIT)
+            set_limit(inspection.plan, name, shown)
         page_links.read_tab(link, VIEWS, TABS)
         page_links.report(link, state)
 

@@ -1,9 +1,9 @@
 """The controls that put limits on a repair."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from ipviz.app.inspect.inspection import Inspection, Plan
 from ipviz.app.widgets import controls as widgets
 from ipviz.app.widgets import elements
 from ipviz.app.widgets.text import as_typed
+from ipviz.errors import SettingError
 from ipviz.studies.audited import AuditedClustering
 from ipviz.studies.repair import RepairTerms, takes_limits
 from ipviz.studies.summaries import ranking
@@ -21,27 +22,27 @@ from ipviz.tables.notes import quote
 MOST_OF_ANY_LIMIT = 10**15
 _MOST_POINTS_OFFERED = 2_000
 _MOST_VALUES_OFFERED = 500
-_ARGUMENTS = {
+_TITLES = {
     "max_moved": "“Move at most”",
     "min_size": "“Smallest size”",
     "max_size": "“Largest size”",
-    "pinned holds": "“Pins” holds",
+    "pinned": "“Pins”",
 }
 
 
 def limit_controls(audited: AuditedClustering, inspection: Inspection) -> RepairTerms:
     """Draw the controls, and give the terms that they stand for."""
-    plan = inspection.plan
+    plan, terms = inspection.plan, inspection.plan.terms
     if not takes_limits(audited):
         need = "Limits on moves, sizes and pins need the mean as the aggregate"
-        if replace(plan, alpha=None, pin_column=None) != Plan() or _pinned(audited, plan):
+        if terms.in_force() or plan.pin_values or _pinned(audited, plan):
             st.warning(f"{need}, so yours are not applied.", icon=":material/warning:", width=560)
         else:
             st.caption(f"{need}. Here the cheaper repairs aim for a larger α.", width=420)
-        return RepairTerms(alpha=plan.alpha if (plan.alpha or 0) > audited.audit.alpha else None)
+        return RepairTerms(alpha=terms.alpha if (terms.alpha or 0) > audited.audit.alpha else None)
     about = "How many points may end in another cluster. Clear it for the full repair."
     _limit("Move at most", plan, "max_moved", 0, help=about, width=165)
-    on = any(limit is not None for limit in (plan.keep_sizes, plan.min_size, plan.max_size))
+    on = any(limit is not None for limit in (terms.keep_sizes, terms.min_size, terms.max_size))
     with st.popover("Sizes: limited" if on else "Sizes", key="repair-sizes"):
         _limit("Each size may change by at most, in %", plan, "keep_sizes", 0, step=5)
         _limit("Smallest size", plan, "min_size", 1)
@@ -51,33 +52,35 @@ def limit_controls(audited: AuditedClustering, inspection: Inspection) -> Repair
     pinned = _pinned(audited, plan)
     with st.popover(f"Pins: {len(pinned):,}" if pinned else "Pins", key="repair-pins"):
         _pin_controls(audited, plan)
-    if on or plan.max_moved is not None or plan.pinned or plan.pin_values:
+    if terms.in_force() or plan.pinned or plan.pin_values:
         st.button("Clear", type="tertiary", on_click=setattr, args=(inspection, "plan", Plan()))
     else:
         st.empty()
-    return RepairTerms(
-        max_moved=plan.max_moved,
-        pinned=pinned,
-        keep_sizes=None if plan.keep_sizes is None else plan.keep_sizes / 100,
-        min_size=plan.min_size,
-        max_size=plan.max_size,
-    )
+    return replace(terms, pinned=pinned or None, alpha=None)
 
 
 @contextmanager
 def conflicts_in_words() -> Iterator[None]:
-    """The library names its arguments, and the visitor knows only these controls."""
+    """Reword an error about limits, calling each limit by the title of its control."""
     try:
         yield
-    except ValueError as error:
-        # Quoted text is a cluster's name, and stays.
-        pattern = "'[^']*'|" + "|".join(_ARGUMENTS)
-        text = re.sub(pattern, lambda found: _ARGUMENTS.get(found[0], found[0]), str(error))
-        raise ValueError(text) from error
+    except SettingError as error:
+        raise ValueError(error.worded(lambda name: _TITLES.get(name, name))) from error
+
+
+def limit_shown(plan: Plan, name: str) -> int | None:
+    """A limit as controls and links give it, which is in percent for `keep_sizes`."""
+    value = getattr(plan.terms, name)
+    return round(100 * value) if name == "keep_sizes" and value is not None else value
+
+
+def set_limit(plan: Plan, name: str, shown: int | None) -> None:
+    plan.limit(**{name: shown / 100 if name == "keep_sizes" and shown is not None else shown})
 
 
 def _limit(label: str, plan: Plan, name: str, least: int, **more: Any) -> None:
-    more |= widgets.field(plan, name, choices=plan.edition)
+    key = f"Plan-{name}-{plan.edition}"
+    more |= widgets.bound(key, limit_shown(plan, name), partial(set_limit, plan, name))
     st.number_input(label, least, MOST_OF_ANY_LIMIT, None, placeholder="No limit", **more)
 
 

@@ -19,7 +19,6 @@ from ipviz.app.widgets.elements import tag
 from ipviz.app.widgets.progress import compute
 from ipviz.app.widgets.text import as_typed
 from ipviz.figures.envy_charts import trade_curve
-from ipviz.job.search import Settings
 from ipviz.studies.audited import AuditedClustering
 from ipviz.studies.repair import Repair, Repairer, RepairTerms, takes_limits
 from ipviz.studies.sentences import marked, percent
@@ -84,7 +83,7 @@ def _outcome(before: AuditedClustering, repair: Repair, plan: Plan) -> None:
             st.warning(as_typed(f"{found.text} {advice}"), icon=":material/warning:")
             return
         st.warning(as_typed(found.text), icon=":material/warning:")
-        if (share := round(100 * (found.keep_sizes or 0))) < (plan.keep_sizes or float("inf")):
+        if (share := round(found.keep_sizes or 0, 2)) < (plan.terms.keep_sizes or float("inf")):
             st.button(found.remedy, on_click=partial(plan.change, keep_sizes=share))
 
 
@@ -106,7 +105,7 @@ def _trade(repairer: Repairer, repair: Repair, inspection: Inspection) -> None:
     def pick() -> None:
         for dot in st.session_state[_TRADE]["selection"]["points"][:1]:
             terms = offers[int(dot["customdata"])].terms
-            plan.max_moved, plan.alpha = terms.max_moved, terms.alpha
+            plan.limit(max_moved=terms.max_moved, alpha=terms.alpha)
 
     elements.chart(
         trade_curve(offers, repair.offer, estimated=repairer.audited.audit.estimated),
@@ -121,17 +120,7 @@ def _trade(repairer: Repairer, repair: Repair, inspection: Inspection) -> None:
 def _watch_button(case: Case, terms: RepairTerms, state: AppState) -> None:
     if not st.button("Watch in Play", icon=":material/play_arrow:"):
         return
-    audited, dataset = case.audited, case.labelled()
-    settings = Settings(
-        k=audited.n_clusters,
-        aggregate=audited.aggregate,
-        alpha=terms.alpha or audited.audit.alpha,
-        start="labels",
-        seed=state.settings.seed,
-        max_moved=terms.max_moved,
-        pinned=terms.pinned,
-        **terms.size_limits(audited),
-    )
+    dataset, settings = case.labelled(), terms.settings(case.audited, state.settings.seed)
     # A link can carry the scene only if its recipe rebuilds these labels.
     if dataset is state.dataset:
         open_in_play(dataset, settings, recipe=state.recipe, construction=state.construction)

@@ -10,7 +10,9 @@ from ipviz.algorithms.registry import ALGORITHMS
 from ipviz.app.state.app_state import AppState
 from ipviz.app.widgets.controls import bound, data_menu
 from ipviz.job import search as choices
+from ipviz.job.limits import Limits
 from ipviz.job.presets import PRESETS, presets_for
+from ipviz.job.settings import most_clusters, values_of
 
 _THRESHOLDS = (1.0, 1.2, 1.5, 2.0, 4.0)
 
@@ -25,6 +27,7 @@ def controls(state: AppState) -> None:
 
 
 def setting(state: AppState, name: str, shown: object = None) -> dict[str, Any]:
+    """The arguments that bind a widget to a setting. `shown` is displayed in place of its value."""
     value = getattr(state.settings, name) if shown is None else shown
     return bound(
         f"play-{name}",
@@ -40,7 +43,7 @@ def _clusters(state: AppState) -> None:
     st.number_input(
         "Clusters, k",
         min_value=1,
-        max_value=choices.most_clusters(state.dataset),
+        max_value=most_clusters(state.dataset),
         disabled=given,
         help="The given clustering fixes k. Change the start, under More settings."
         if given
@@ -120,13 +123,13 @@ def _threshold(state: AppState) -> None:
 
 
 def _limits(state: AppState) -> None:
-    words = [_limit_in_words(name, value) for name, value in state.settings.limits.items()]
-    if words:
+    limits = state.settings.limits.in_force()
+    if words := [_limit_in_words(name, value) for name, value in limits.items()]:
         st.button(
             f"Lift the limits: {', '.join(dict.fromkeys(words))}",
             key="play-limits",
             icon=":material/lock_open:",
-            on_click=partial(state.change_settings, **choices.NO_LIMITS),
+            on_click=partial(state.change_settings, **values_of(Limits())),
         )
 
 
@@ -135,6 +138,6 @@ def _limit_in_words(name: str, value: Any) -> str:
         return f"at most {value:,} moved"
     if name == "pinned":
         return f"{len(value):,} pinned"
-    if isinstance(value, tuple):
+    if name == "keep_sizes" or isinstance(value, tuple):
         return "sizes"
     return f"size {'≥' if name == 'min_size' else '≤'} {wording.number(value)}"

@@ -7,6 +7,7 @@ from ipviz.app.state.app_state import AppState
 from ipviz.app.widgets.controls import bound, menu
 from ipviz.figures.projections import View, fit_view, method_title, methods_for
 from ipviz.job import search as choices
+from ipviz.job.settings import MAX_SEED, STARTS
 
 
 def more_settings(state: AppState) -> None:
@@ -40,7 +41,7 @@ def _start(state: AppState) -> None:
     entry = state.settings.entry
     starts = choices.starts_for(state.dataset, entry)
     titles = {} if entry.default_init else {"none": "Not used"}
-    titles |= {start: choices.STARTS[start] for start in starts}
+    titles |= {start: STARTS[start] for start in starts}
     menu(
         "Start",
         list(titles),
@@ -52,7 +53,7 @@ def _start(state: AppState) -> None:
     st.number_input(
         "Seed",
         min_value=0,
-        max_value=choices.MAX_SEED,
+        max_value=MAX_SEED,
         help="The same seed gives the same run.",
         **setting(state, "seed"),
     )

@@ -16,9 +16,8 @@ from ipviz.app.state.app_state import AppState
 from ipviz.app.state.store import kept
 from ipviz.app.widgets.text import as_typed
 from ipviz.course.drawings import EXAMPLES, OPENING
-from ipviz.job.search import sketch_settings
 from ipviz.tables.results.run_files import file_stem
-from ipviz.viewer.board.sketch import MOST_POINTS, Sketch
+from ipviz.viewer.board.sketch import MOST_POINTS, Sketch, sketch_settings
 from ipviz.viewer.board.sketch_formats import link_text, read_link, read_sketch, sketch_csv
 
 _BOARD = "sandbox-board"

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ipviz.datasets import Recipe
 from ipviz.figures.projections import View
+from ipviz.job.limits import Limits
 from ipviz.job.presets import (
     OPENING_RECIPE,
     OPENING_SETTINGS,
@@ -15,8 +16,6 @@ from ipviz.job.presets import (
     presets_for,
 )
 from ipviz.job.search import (
-    NO_LIMITS,
-    Settings,
     aggregates_for,
     count_labels,
     fit_settings,
@@ -24,6 +23,7 @@ from ipviz.job.search import (
     usual_settings,
     usual_start,
 )
+from ipviz.job.settings import Settings, with_values
 from ipviz.run import Run
 from ipviz.tables import Dataset
 
@@ -121,7 +121,7 @@ class AppState:
     @property
     def linkable(self) -> bool:
         rebuilt = self.recipe is not None or self.construction is not None
-        return rebuilt and len(self.settings.pinned) <= _MOST_PINS_IN_A_LINK
+        return rebuilt and len(self.settings.limits.pinned or ()) <= _MOST_PINS_IN_A_LINK
 
     @property
     def up_to_date(self) -> bool:
@@ -134,7 +134,7 @@ class AppState:
         return self.wanted or unforced(self.settings, self.dataset)
 
     def change_settings(self, **changes: Any) -> None:
-        self.wanted = replace(self._wish, **changes)
+        self.wanted = with_values(self._wish, changes)
         self.settings = fit_settings(self.wanted, self.dataset)
         self.notices.clear()
 
@@ -203,7 +203,7 @@ class AppState:
             carried = now.algorithm != "auto" and aggregates_for(dataset, now.algorithm)
             return replace(usual, algorithm=now.algorithm, alpha=1.0) if carried else usual
         start = usual_start(dataset) if kept.start == "random" else kept.start
-        return replace(kept, start=start, **NO_LIMITS)
+        return replace(kept, start=start, limits=Limits())
 
     def discard_own_data(self) -> None:
         """Forget the upload, and all that was made from it."""

@@ -1,4 +1,4 @@
-"""One page's own settings in the address, beside the scene that `links` carries.
+"""The parameters that belong to one page, beside the data and search that `links` carries.
 
 =====================  =========================================================================
 ``tab``                the open view of Inspect or Compare
@@ -19,25 +19,25 @@ from streamlit.delta_generator import DeltaGenerator
 
 from ipviz.app.state.address import show_in_address
 from ipviz.app.state.app_state import AppState
-from ipviz.app.state.links import Link
 from ipviz.app.state.store import kept
 from ipviz.app.widgets.controls import bound
 from ipviz.app.widgets.elements import MOST_ALPHA
+from ipviz.job.parsers import Parameters
 from ipviz.stability.aggregates import AGGREGATES
 
 
-def arrival(state: AppState) -> Link:
-    """The link that the visitor came by, the first time; after that an empty one."""
-    link, state.arrival = Link(state.arrival), {}
+def arrival(state: AppState) -> Parameters:
+    """The link that the visitor came by. It is handed out once, and is empty after that."""
+    link, state.arrival = Parameters(state.arrival), {}
     return link
 
 
-def read_judging(link: Link) -> tuple[str | None, float | None]:
+def read_judging(link: Parameters) -> tuple[str | None, float | None]:
     aggregate = link.choice("judge_aggregate", AGGREGATES)
     return aggregate, link.number("judge_alpha", float, 1, int(MOST_ALPHA))
 
 
-def read_tab(link: Link, titles: Sequence[str], key: str) -> None:
+def read_tab(link: Parameters, titles: Sequence[str], key: str) -> None:
     """Open the tabs with this `key` where the link says."""
     by_slug = {_slug(title): title for title in titles}
     if chosen := link.choice("tab", by_slug):
@@ -57,8 +57,8 @@ def _open_tabs() -> dict[str, str]:
     return kept("ipviz-tabs", dict)
 
 
-def report(link: Link, state: AppState) -> None:
-    """Show what was wrong with it. The notice belongs to the header, which is already drawn."""
+def report(link: Parameters, state: AppState) -> None:
+    """Show what was wrong with the link. That takes a rerun, as the header is already drawn."""
     if link.notices:
         state.notices += link.notices
         st.rerun()

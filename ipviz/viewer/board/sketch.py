@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from ipviz import audit, validation
 from ipviz.arrays import Floats, Ints
 from ipviz.figures.palette import COLOURS
+from ipviz.job.search import fit_settings
+from ipviz.job.settings import Settings
 from ipviz.run import Run
 from ipviz.stability.findings import Audit
 from ipviz.tables import Dataset
@@ -117,3 +119,10 @@ class Sketch:
         return Dataset.from_points(
             self.points, title=self.title, names=self.names, labels=self.labels
         )
+
+
+def sketch_settings(sketch: Sketch) -> Settings:
+    """A search that starts from a sketch's clusters, if its aggregate has such a search."""
+    k = len(set(sketch.codes.tolist()))
+    wanted = Settings(k=k, aggregate=sketch.aggregate, alpha=sketch.alpha, start="labels")
+    return fit_settings(wanted, sketch.dataset())

@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 from ipviz.course.drawings import EXAMPLES, OPENING
-from ipviz.job.search import run_search, sketch_settings
+from ipviz.job.search import run_search
 from ipviz.paths import APP_FOLDER, DATA_FOLDER
 from ipviz.stability.aggregates import AGGREGATES
 from ipviz.tables import prepare, read_table
-from ipviz.viewer.board.sketch import MOST_POINTS, Sketch
+from ipviz.viewer.board.sketch import MOST_POINTS, Sketch, sketch_settings
 from ipviz.viewer.board.sketch_formats import read_sketch, sketch_csv
 
 # As the first release wrote it. Later ones must keep opening this.
