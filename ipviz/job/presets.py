@@ -1,6 +1,7 @@
-"""Ready-made scenes: the first screen, and for each algorithm the data that makes its rules fire.
+"""Presets: the first screen, and for each algorithm some data that makes its rules fire.
 
-Each runs at its algorithm's own threshold. Seeds are chosen so that what `watch` says happens.
+The app calls them scenes. Each runs at its algorithm's own threshold, with a seed chosen so that
+what `watch` describes does happen.
 """
 
 from collections.abc import Callable
@@ -163,7 +164,7 @@ PRESET_TITLES = {name: preset.title for name, preset in PRESETS.items()}
 
 
 def build_preset(name: str) -> tuple[Dataset, Settings]:
-    """The data of one of `SCENES`, and the settings that show its point."""
+    """Return the data and the settings of one of `PRESETS`."""
     preset = PRESETS[name]
     points, k, labels = preset.construct()
     # A letter fits beside its point, and cannot be taken for a cluster's number.
@@ -175,5 +176,5 @@ def build_preset(name: str) -> tuple[Dataset, Settings]:
 
 
 def presets_for(algorithm: str) -> list[str]:
-    """The keys of the small scenes that were made for an algorithm."""
+    """Return the keys of the small presets that were made for an algorithm."""
     return [name for name, preset in _SHOWCASES.items() if preset.settings.algorithm == algorithm]

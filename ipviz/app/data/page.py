@@ -1,4 +1,4 @@
-"""The page's layout: the source, its settings, and the data that they give."""
+"""The Data page: the source, its settings, the data that they give, and what to do with it."""
 
 from pathlib import Path
 
@@ -6,16 +6,24 @@ import streamlit as st
 
 from ipviz import wording
 from ipviz.app.data import preview
-from ipviz.app.data.question import question
 from ipviz.app.data.settings import settings
 from ipviz.app.data.sources import sources
+from ipviz.app.data.widgets import choice
+from ipviz.app.inspect.inspection import go_to_inspect
 from ipviz.app.pages import PAGES
 from ipviz.app.shell import page
-from ipviz.app.state.editor import DataEditor
+from ipviz.app.state.app_state import Position
+from ipviz.app.state.editor import DataEditor, OwnFile
 from ipviz.app.widgets import elements
 from ipviz.app.widgets.loading import finish_loading
 from ipviz.app.widgets.text import as_typed
-from ipviz.tables import Dataset
+from ipviz.studies.labelling import label_candidates
+from ipviz.tables import NO_COLUMN, Dataset
+from ipviz.tables.notes import quote
+
+# A callback sets this key, because a button's own value is lost if an edit just before the press
+# causes a rerun.
+_ANSWERED = "data-answered"
 
 
 def data_page() -> None:
@@ -28,7 +36,7 @@ def data_page() -> None:
         _problem(editor)
         # Under the error about one file, a question about another would mislead.
         if file and editor.file and editor.file.data is file.data:
-            question(editor, file, state.dataset)
+            _question(editor, file, state.dataset)
             preview.warnings(editor)
     left, middle, right = elements.columns("data", 3)
     with left.container(key="data-sources", border=True, height="stretch", gap="xsmall"):
@@ -69,3 +77,66 @@ def _heading(dataset: Dataset, *, asked: bool) -> None:
         st.caption(size, width="stretch")
         if not asked and st.button("Cluster it", type="primary", icon=":material/play_arrow:"):
             st.switch_page(PAGES["Play"][0])
+
+
+def _question(editor: DataEditor, file: OwnFile, dataset: Dataset) -> None:
+    """Ask the question that follows an upload, and go to Play or Inspect once it is answered."""
+    if st.session_state.pop(_ANSWERED, False) and editor.problem is None:
+        if editor.wants_check:
+            go_to_inspect()
+        # Open at the last step, or the random start would be taken for the clusters found.
+        editor.state.opening = Position(-1)
+        st.switch_page(PAGES["Play"][0])
+
+    def find() -> None:
+        editor.find_clusters()
+        st.session_state[_ANSWERED] = True
+
+    def check() -> None:
+        editor.check((editor.pending or editor.working or file).choices.labels or str(column))
+        st.session_state[_ANSWERED] = True
+
+    column = dataset.label_column
+    if column is None and file.choices.labels is None and dataset.likely_labels:
+        column = dataset.likely_labels[0]
+    sure = column is not None and column in (dataset.label_column, *dataset.clustering_columns)
+    with st.container(
+        key="data-question", horizontal=True, vertical_alignment="center", gap="xsmall"
+    ):
+        elements.heading("Find clusters, or check yours?", _advice(dataset, column))
+        st.button(
+            "Find clusters",
+            type="secondary" if sure else "primary",
+            icon=":material/play_arrow:",
+            on_click=find,
+        )
+        st.markdown("or check those in", width="content")
+        titles = {name: f"Column: {name}" for name in label_candidates(dataset, every=True)}
+        choice(
+            "Column with my clustering",
+            titles | {NO_COLUMN: "No column"},
+            "labels",
+            column or NO_COLUMN,
+            editor.choose_in_use,
+            label_visibility="collapsed",
+            width=220,
+        )
+        st.button(
+            "Check my clustering",
+            type="primary" if sure else "secondary",
+            icon=":material/search:",
+            disabled=not column,
+            on_click=check,
+        )
+
+
+def _advice(dataset: Dataset, column: str | None) -> str:
+    if column is None:
+        return "If a column holds each row's cluster, choose it to see who is badly served."
+    if column == dataset.label_column:
+        return f"Your clustering is {quote(column)}. It is not a feature."
+    looks = "looks like" if column in dataset.clustering_columns else "could be"
+    advice = f"{quote(column)} {looks} a clustering."
+    if column in dataset.feature_columns:
+        advice += " Checking it takes it out of the features."
+    return advice

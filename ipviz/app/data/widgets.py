@@ -1,4 +1,4 @@
-"""Widgets that show a value and hand edits on, so that the data stays the only truth."""
+"""The Data page's widgets. Each shows a value of the current data, and passes edits on."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -49,7 +49,7 @@ def _distinct(titles: Iterable[str]) -> list[str]:
 
 
 def scaling_and_metric(scaling: str | None, metric: str, edit: Edit) -> None:
-    """A `scaling` of None is the metric's own."""
+    """Draw the two menus. A `scaling` of None stands for the metric's default."""
     entry, offered = METRICS[metric], [METRICS[name] for name in FEATURE_METRICS]
     scaling = scaling or entry.default_scaling
     with st.container(horizontal=True, gap="xsmall"):

@@ -1,4 +1,4 @@
-"""The board on a Streamlit page. The browser edits; the server keeps the latest scene."""
+"""The board on a Streamlit page. The browser edits; the server keeps the latest sketch."""
 
 import secrets
 from dataclasses import dataclass, field
@@ -14,13 +14,14 @@ from ipviz.viewer.board.sketch import MOST_CLUSTERS, MOST_POINTS, Sketch
 
 _HERE = Path(__file__).parent
 
-# Every tool; dragging and moving, alone or with one control; or a still picture that hides envy.
+# "full" offers every tool, and "drag" only dragging and moving. "alpha" and "aggregate" add that
+# one control to "drag". "veiled" is a still picture that hides envy.
 Mode = Literal["full", "drag", "alpha", "aggregate", "veiled"]
 
 
 @dataclass(eq=False)
 class BoardState:
-    """One board's scene, for a page to keep."""
+    """The server's copy of one board's sketch. A page keeps this in the store."""
 
     sketch: Sketch
     # The browser takes `sketch` whenever this changes, and otherwise keeps its own.
@@ -28,7 +29,7 @@ class BoardState:
     untouched: bool = True
 
     def put(self, sketch: Sketch) -> None:
-        """Replace the scene. In the browser, Undo brings the old one back."""
+        """Replace the sketch. In the browser, Undo brings the old one back."""
         self.sketch, self.serial, self.untouched = sketch, secrets.token_hex(), False
 
     def collect(self, key: str) -> None:
@@ -47,8 +48,8 @@ def board(
     point: int | None = None,
     axes: tuple[str, str] = ("x", "y"),
 ) -> None:
-    """Show the board's scene for editing. `height` is a CSS length; `point` starts selected."""
-    # Also here, because a rerun that is cut short skips its callbacks.
+    """Show the board's sketch for editing. `height` is a CSS length; `point` starts selected."""
+    # The callback below does this too, but a rerun that is cut short skips its callbacks.
     board_state.collect(key)
     data = {
         "key": key,

@@ -95,7 +95,8 @@ def groups_view(case: Case, inspection: Inspection) -> None:
     columns = [name for name in dataset.category_columns if name != case.column]
     if not columns:
         elements.heading(
-            "This data has no column of groups" + ", apart from the clustering" * bool(case.column),
+            "This data has no column of groups"
+            + (", apart from the clustering" if case.column else ""),
             "With a column such as sex or region, this view shows whether one group is served "
             "worse than the others. Envy by cluster is under Who envies whom.",
         )
@@ -158,7 +159,7 @@ def _tally_table(
     audited: AuditedClustering,
     height: int = _HEIGHT + 45,
 ) -> None:
-    """A cluster's share is a plain fact. A group stands for others like it, so has an interval."""
+    """A table of shares. Only a group's has an interval, since it stands for others like it."""
     shares = interval_texts(tally) if kind == "Group" else [*map(percent, tally.shares)]
 
     def figures(size: int, envious: int, share: str, worst: float) -> list[str]:

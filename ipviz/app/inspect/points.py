@@ -69,7 +69,7 @@ def _table(case: Case, ranked: Ints, point: int) -> None:
         selection = st.session_state[_TABLE]["selection"]
         places = [place for place, _ in selection["cells"]] or selection["rows"]
         picked = int(ranked[places[0]]) if places else None
-        # The table also reports the row that the page ticked, which is nobody's choice.
+        # The table also reports a row that the page itself ticked, which the visitor did not pick.
         if picked != point:
             case.selection.point = picked
 
@@ -128,8 +128,9 @@ def _explanation(case: Case, point: int) -> None:
     )
     if found and audited.audit.violation[point] > 1:
         words += f" {about_pulls(found, audited.names[rival])}"
-    exactly = " This point is measured exactly." * audited.audit.estimated
-    elements.sentence(words + exactly, "point-sentence")
+    if audited.audit.estimated:
+        words += " This point is measured exactly."
+    elements.sentence(words, "point-sentence")
     _distance_bars(audited, own, distances)
     if found:
         _pulls_table(audited, point, rival, found)
@@ -164,5 +165,7 @@ def _pulls_table(audited: AuditedClustering, point: int, rival: int, found: list
     header = ("Feature", "Its value", home, "Pull", away)
     bars = min(5, audited.n_clusters)
     elements.table(header, rows, test_id="pulls", most=_HEIGHT - 115 - 22 * bars)
-    of_many = f"The {_MOST_PULLS} of {len(found):,} that pull most. " * (len(found) > _MOST_PULLS)
+    of_many = (
+        f"The {_MOST_PULLS} of {len(found):,} that pull most. " if len(found) > _MOST_PULLS else ""
+    )
     st.caption(f"{of_many}A cluster's value is its mean, or the share with the same category.")

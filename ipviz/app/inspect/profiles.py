@@ -87,7 +87,7 @@ def _table(audited: AuditedClustering, shown: list[Profile]) -> None:
 
 
 def _overall(traits: tuple[Trait, ...]) -> Markup:
-    """Each cluster may be known by another category, and each needs its share of all points."""
+    """A feature's value over all points, for each category that one of the clusters shows."""
     return tag("span", ", ".join(dict.fromkeys(t.overall for t in traits)), class_="ipviz-overall")
 
 

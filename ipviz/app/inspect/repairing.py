@@ -1,12 +1,14 @@
-"""The Repair view: limits, the trade of envy against moves, and the repair that is chosen."""
+"""The Repair view: the limits, the trade of envy against moves, and what the repair changes."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import streamlit as st
 
 from ipviz import wording
-from ipviz.app.inspect import changes
+from ipviz.app.hosts.player import projection_of
 from ipviz.app.inspect.choosing import Case
 from ipviz.app.inspect.inspection import Inspection, Plan
 from ipviz.app.inspect.planning import conflicts_in_words, limit_controls
@@ -19,7 +21,10 @@ from ipviz.app.widgets.elements import tag
 from ipviz.app.widgets.progress import compute
 from ipviz.app.widgets.text import as_typed
 from ipviz.figures.envy_charts import trade_curve
+from ipviz.figures.envy_map import envy_map
+from ipviz.figures.projections import View
 from ipviz.studies.audited import AuditedClustering
+from ipviz.studies.moves import moves
 from ipviz.studies.repair import Repair, Repairer, RepairTerms, takes_limits
 from ipviz.studies.sentences import marked, percent
 from ipviz.studies.verdict import envious_at
@@ -27,6 +32,9 @@ from ipviz.tables import doubts
 from ipviz.tables.notes import listing
 
 _TRADE = "inspect-trade"
+_HEIGHT = 275
+_MOST_MOVES_LISTED = 200
+_SIZES_HEIGHT = 150
 
 
 def repair_view(case: Case, state: AppState, inspection: Inspection) -> None:
@@ -55,10 +63,10 @@ def repair_view(case: Case, state: AppState, inspection: Inspection) -> None:
         _watch_button(case, terms, state)
     trade, moves, sizes = elements.columns("repair", 3)
     with moves:
-        changes.moves_table(audited, repair, inspection.plan, (key, terms))
+        _moves_table(audited, repair, inspection.plan, (key, terms))
     with sizes:
-        changes.sizes_and_picture(audited, repair.result, state.view)
-    # Last, since it takes several repairs, and the rest can be read meanwhile.
+        _sizes_and_picture(audited, repair.result, state.view)
+    # The trade takes several repairs, so it is drawn last and the rest can be read meanwhile.
     with trade:
         _trade(repairer, repair, inspection)
 
@@ -90,7 +98,7 @@ def _outcome(before: AuditedClustering, repair: Repair, plan: Plan) -> None:
 def _trade(repairer: Repairer, repair: Repair, inspection: Inspection) -> None:
     plan, title = inspection.plan, "Envy left against points moved"
     shared = replace(repair.terms, max_moved=None, alpha=None)
-    # Downloads wait for the page, so long work is not begun unasked.
+    # A download cannot start until the page has finished, so slow work waits for a click.
     if repairer.is_slow and inspection.weighed != shared:
         about = "Each dot of this picture is a repair of its own, which takes a while on this data."
         elements.heading(title, about)
@@ -111,7 +119,7 @@ def _trade(repairer: Repairer, repair: Repair, inspection: Inspection) -> None:
         trade_curve(offers, repair.offer, estimated=repairer.audited.audit.estimated),
         key=_TRADE,
         alt="The envious points that are left, against the points that move",
-        height=changes.HEIGHT,
+        height=_HEIGHT,
         on_select=pick,
         selection_mode="points",
     )
@@ -121,7 +129,7 @@ def _watch_button(case: Case, terms: RepairTerms, state: AppState) -> None:
     if not st.button("Watch in Play", icon=":material/play_arrow:"):
         return
     dataset, settings = case.labelled(), terms.settings(case.audited, state.settings.seed)
-    # A link can carry the scene only if its recipe rebuilds these labels.
+    # A link can carry this setup only if its recipe rebuilds these labels.
     if dataset is state.dataset:
         open_in_play(dataset, settings, recipe=state.recipe, construction=state.construction)
     open_in_play(dataset, settings)
@@ -144,3 +152,61 @@ def _nothing_to_repair(case: Case, inspection: Inspection) -> None:
         st.page_link(
             PAGES["Compare"][0], label="See which methods leave envy", icon=PAGES["Compare"][1]
         )
+
+
+def _moves_table(before: AuditedClustering, repair: Repair, plan: Plan, key: Hashable) -> None:
+    """List who moves and why. Refused moves stay at the top, where they can be allowed again."""
+    found = compute(
+        "inspect-moves",
+        key,
+        lambda _: moves(before, repair.result, _MOST_MOVES_LISTED),
+        label="Explaining the moves",
+        keep=1,
+    )
+    if found is None:
+        return
+    refusable = takes_limits(before)
+
+    def press(value: str) -> None:
+        verb, point = value.split()
+        others = [other for other in plan.pinned if other != int(point)]
+        plan.change(pinned=others if verb == "Allow" else [*others, int(point)])
+
+    def row(point: int, target: int | None, why: str) -> list[object]:
+        name, source = before.dataset.names[point], int(before.codes[point])
+        verb = "Allow" if target is None else "Refuse"
+        button = tag("button", verb, value=f"{verb} {point}", aria_label=f"{verb} to move {name}")
+        goal = "stays" if target is None else elements.cluster_name(before, target)
+        cells = [name, elements.cluster_name(before, source), goal, tag("small", why)]
+        return [*cells, button] if refusable else cells
+
+    rows = [row(point, None, "Pinned by you.") for point in plan.pinned if refusable]
+    rows += [row(move.point, int(repair.result.codes[move.point]), move.why) for move in found]
+    about = "Refuse a move, and the repair is made again without it." if refusable else ""
+    if len(found) < repair.moved:
+        about = f"The first {len(found):,} of {repair.moved:,}; the download has all. {about}"
+    elements.heading("Who moves, and why" if found else "Nobody moves", about if found else "")
+    header = ["Point", "From", "To", "Why"] + ([""] if refusable else [])
+    elements.table(header, rows, test_id="moves", most=_HEIGHT, on_press=press)
+
+
+def _sizes_and_picture(before: AuditedClustering, after: AuditedClustering, view: View) -> None:
+    old, new = before.sizes, after.sizes
+    # The largest changes come first, since the table may scroll.
+    order = np.argsort(-np.abs(new - old) / np.maximum(old, 1), kind="stable")
+    rows = (
+        [elements.cluster_name(before, code), f"{old[code]:,}", f"{new[code]:,}"]
+        for code in order[old[order] > 0].tolist()
+    )
+    elements.table(("Cluster", "Size now", "After"), rows, test_id="sizes", most=_SIZES_HEIGHT)
+    picture = projection_of(before.dataset, view, name="inspect-projection")
+    elements.keep_zoom("inspect-repaired", picture)
+    elements.chart(
+        envy_map(after, picture, moved=after.codes != before.codes),
+        key="inspect-repaired",
+        alt="The repaired clustering, with the points that moved in full colour",
+        height=_HEIGHT - _SIZES_HEIGHT + 15,
+        zoom=True,
+    )
+    rings = " A ring marks envy that is left." if after.audit.n_envious else ""
+    st.caption(f"Points that stay are faint.{rings}", help=as_typed(picture.caption))

@@ -59,7 +59,9 @@ class Setup(NamedTuple):
 
 @dataclass(eq=False)
 class AppState:
-    """Change it in a widget's callback, or call ``st.rerun`` afterwards, so the address follows.
+    """One tab's data, settings and place in the run.
+
+    Change it in a widget's callback, or call ``st.rerun`` afterwards, so that the address follows.
 
     Attributes
     ----------
@@ -69,7 +71,8 @@ class AppState:
         How to cluster it. Change them with `change_settings`.
     recipe : Recipe or None
     construction : str or None
-        Either rebuilds `dataset` from a link. Both are None for a visitor's own data.
+        The recipe, or the key in `PRESETS`, by which a link rebuilds `dataset`. Both are None
+        for a visitor's own data.
     own_dataset : Dataset or None
         The visitor's upload, kept so that trying an example does not lose it.
     own_settings : Settings or None
@@ -80,8 +83,8 @@ class AppState:
         What the visitor chose, of which `settings` is the part that suits the algorithm and data.
     last_search : str
         The algorithm for which the wanted α was chosen.
-    before_scene : Setup or None
-        What was on show before the app opened an algorithm's own scene in its place.
+    before_preset : Setup or None
+        What was on show before the app opened an algorithm's preset in its place.
     view : View
         How the points are projected.
     result : Result or None
@@ -94,7 +97,7 @@ class AppState:
     opening : Position or None
         Where the next result opens, if not at its start.
     notices : list of str
-        Plain text on what was wrong with the link, shown until dismissed or the scene changes.
+        Plain text on what was wrong with the link, shown until dismissed or the setup changes.
     arrival : dict
         The link's parameters, until the page that it opened has read its own; see `page_links`.
     """
@@ -139,7 +142,7 @@ class AppState:
         self.notices.clear()
 
     def pick_algorithm(self, name: str) -> None:
-        """A search starts at α = 1. An algorithm that cannot take the data opens its own scene."""
+        """Switch algorithm, at α = 1. If it cannot take the data, open its preset instead."""
         self.leave_preset()
         if not aggregates_for(self.dataset, name):
             self.show_preset(presets_for(name)[0])
@@ -157,7 +160,7 @@ class AppState:
         return None if algorithm == "auto" else 1.0
 
     def show_preset(self, name: str) -> None:
-        """Open an algorithm's scene, until another algorithm is picked."""
+        """Show one of an algorithm's presets, until another algorithm is picked."""
         before = self.before_preset or Setup(
             self.dataset, self._wish, self.recipe, self.construction
         )
@@ -170,7 +173,7 @@ class AppState:
             self.open(dataset, settings, recipe=recipe, construction=construction)
 
     def reset(self) -> None:
-        """Back to the first screen; or, with an upload on show, to its first settings."""
+        """Return to the first screen or, if an upload is on show, to its first settings."""
         if self.dataset is self.own_dataset:
             self.open(self.dataset, usual_settings(self.dataset), position=Position())
         else:
@@ -186,7 +189,7 @@ class AppState:
         self.open(dataset, settings, recipe=recipe)
 
     def _settings_for(self, dataset: Dataset, recipe: Recipe | None) -> Settings:
-        """The same source, prepared another way, keeps its settings. New data starts afresh."""
+        """Keep the settings if this is the same source prepared anew, and else start afresh."""
         usual, now, own = usual_settings(dataset), self._wish, self.own_dataset
         if recipe is None:
             kept = now if self.dataset is own else self.own_settings
@@ -205,11 +208,6 @@ class AppState:
         start = usual_start(dataset) if kept.start == "random" else kept.start
         return replace(kept, start=start, limits=Limits())
 
-    def discard_own_data(self) -> None:
-        """Forget the upload, and all that was made from it."""
-        self.own_dataset = self.own_settings = self.guest = self.result = None
-        self.reset()
-
     def open(
         self,
         dataset: Dataset,
@@ -219,7 +217,7 @@ class AppState:
         construction: str | None = None,
         position: Position | None = None,
     ) -> None:
-        """Switch to a whole scene. The visitor's upload stays at hand."""
+        """Switch to other data and settings. The visitor's upload stays in the Data menu."""
         if self.dataset is self.own_dataset:
             self.own_settings = self._wish
         if recipe is None and construction is None and dataset is not self.own_dataset:

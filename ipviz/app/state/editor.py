@@ -18,9 +18,9 @@ _OF_LABELS = ("labels", "noise")
 
 @dataclass(frozen=True, eq=False)
 class OwnFile:
-    """A visitor's file, as far as it got: `table` if it was read, `dataset` if that had points.
+    """A visitor's file. It has a `table` once it is read, and a `dataset` once that has points.
 
-    `earlier` are the choices made before it was read another way.
+    `earlier` holds the choices that were made before the file was read in another way.
     """
 
     data: bytes | str = field(repr=False)
@@ -33,7 +33,7 @@ class OwnFile:
     earlier: Choices | None = None
 
     def loaded(self, progress: Progress = silent) -> OwnFile:
-        """With its `dataset`, or else its `problem`."""
+        """Read and prepare the file, and return it with its `dataset`, or with its `problem`."""
         table = self.table
         try:
             table = table or read_table(self.data, self.title, self.options, progress)
@@ -46,7 +46,10 @@ class OwnFile:
         return OwnFile(self.data, self.title, self.options, choices, table, dataset)
 
     def _as_chosen_earlier(self, table: Table) -> Dataset | None:
-        """None unless those choices still suit. Row numbers no longer mean the same rows."""
+        """Prepare the table with the earlier choices, or return None if they no longer suit it.
+
+        Dropped rows are forgotten, because their numbers may now mean other rows.
+        """
         if self.earlier is not None:
             earlier = replace(self.earlier, drop_rows=())
             for choices in (earlier, replace(earlier, features=None, exclude=())):
@@ -57,10 +60,16 @@ class OwnFile:
 
 @dataclass(eq=False)
 class DataEditor:
-    """`working` is the last file that gave points; a try that failed is kept to be mended.
+    """Applies a visitor's edits to their data. An edit that fails leaves the data as it was.
 
-    An edit to a file is only `pending` until a page has loaded it, where that can be stopped.
-    `wants_check` is the answer to "find clusters, or check mine?", until Inspect has acted on it.
+    Attributes
+    ----------
+    working, failed : OwnFile or None
+        The last file that gave points, and a later attempt that did not, which can be mended.
+    pending : OwnFile or None
+        An edit that a page has yet to load, with a progress bar and a Stop button.
+    wants_check : bool or None
+        The answer to "Find clusters, or check yours?", until Inspect has acted on it.
     """
 
     state: AppState
@@ -84,7 +93,7 @@ class DataEditor:
 
     @property
     def recipe(self) -> Recipe | None:
-        """The recipe that they edit otherwise."""
+        """The recipe that the page's controls edit, if they do not edit a file."""
         return None if self.file else self.failed_recipe or self.state.recipe
 
     def open(self, data: bytes | str, title: str) -> None:
@@ -102,10 +111,10 @@ class DataEditor:
         choices = _with_usual_scaling(choices)
         former = file.dataset and not file.dataset.is_matrix and file.dataset.label_column
         if former and choices.get("labels"):
-            # One clustering must not become a feature because another is checked.
+            # The column that was the clustering until now must not turn into a feature.
             choices["exclude"] = tuple(dict.fromkeys([*file.choices.exclude, former]))
         if (shown := file.dataset) and shown.restored and not shown.is_matrix:
-            # Settings that were recovered from a result stay, though they may no longer match it.
+            # Settings recovered from a saved result are kept, even if the edit departs from it.
             kept = {"features": shown.feature_columns, "scaling": shown.scaling}
             choices = {**kept, "metric": shown.metric, **choices}
         self.pending = replace(
@@ -113,12 +122,12 @@ class DataEditor:
         )
 
     def choose_in_use(self, **choices: Any) -> None:
-        """For pages that show the data in use, and not a try that failed."""
+        """Like `choose`, but edit the data in use even if a later attempt has failed."""
         self.failed = self.failed_recipe = self.problem = None
         self.choose(**choices)
 
     def apply(self, remedy: Remedy) -> None:
-        """Take the way out of a warning about the data in use."""
+        """Apply the remedy of a warning about the data in use."""
         self.dismiss()
         (self.reread if remedy.rereads else self.choose)(**{remedy.setting: remedy.value})
 
@@ -131,7 +140,7 @@ class DataEditor:
         self.state.change_settings(algorithm="auto", start="labels")
 
     def assume_clustering(self) -> None:
-        """Until the visitor has answered or picked a step, go by the names of the columns."""
+        """Check a column that looks like a clustering, unless the visitor has chosen otherwise."""
         file, dataset = self.file_in_use, self.state.dataset
         unasked = self.wants_check is None and self.pending is None and not self.state.step_chosen
         unlabelled = file and file.choices.labels is None and dataset.label_column is None
@@ -140,7 +149,7 @@ class DataEditor:
             self.choose_in_use(labels=dataset.clustering_columns[0])
 
     def find_clusters(self) -> None:
-        """Rows that were left out for having no cluster come back."""
+        """Prepare for a fresh search, bringing back rows left out for having no cluster."""
         self.wants_check, dataset = False, self.state.dataset
         lost_rows = any(note.warning and note.option in _OF_LABELS for note in dataset.notes)
         if lost_rows and self.pending is None:
@@ -176,5 +185,5 @@ class DataEditor:
 
 
 def _with_usual_scaling(changes: dict[str, Any]) -> dict[str, Any]:
-    """Another metric brings its own scaling."""
+    """A change of metric resets the scaling to the one that suits the new metric."""
     return {"scaling": None, **changes} if "metric" in changes else changes

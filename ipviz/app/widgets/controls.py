@@ -1,4 +1,4 @@
-"""Widgets that only show and edit the state, which stays the truth."""
+"""Widgets that display a value of the app's state and edit it, but hold no state themselves."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -59,7 +59,7 @@ def field(holder: object, name: str, shown: object = None, choices: object = "")
 def menu(
     label: str, options: Sequence[Any], *, key: str, on_change: Callable[[], None], **more: Any
 ) -> None:
-    """A bound select box. A page drawn for work that is now gone may name an option that is too."""
+    """A bound select box that ignores a stale choice, made on a page whose work is now gone."""
 
     def change_if_offered() -> None:
         if st.session_state[key] in (None, *options):

@@ -66,7 +66,7 @@ def control_row(name: str) -> DeltaGenerator:
 
 
 def columns(name: str, count: int) -> list[DeltaGenerator]:
-    """Side by side where there is room. Their widths are in elements.css, under this name."""
+    """Columns that stack on a narrow screen. elements.css sets their widths, by `name`."""
     row = st.container(key=f"ipviz-columns-{name}")
     return [row.container(gap="xsmall", height="stretch") for _ in range(count)]
 
@@ -83,7 +83,7 @@ def aggregate_menu(**binding: Any) -> str:
 
 
 def alpha_input(label: str, usual: float, about: str, **binding: Any) -> float:
-    """It can be cleared, which gives `usual`."""
+    """A number box for α, which returns `usual` when it is empty."""
     typed = st.number_input(
         label,
         min_value=1.0,
@@ -115,7 +115,7 @@ def described(alt: str) -> dict[str, Any]:
 
 
 def if_known(widget: Callable[..., object], **options: object) -> dict[str, Any]:
-    """Those of a widget's finer options that this version of Streamlit has."""
+    """Return those of a widget's `options` that the installed Streamlit supports."""
     known = inspect.signature(widget).parameters
     return {name: value for name, value in options.items() if name in known}
 
@@ -170,9 +170,9 @@ def dot(colour: str) -> Markup:
 
 
 def cluster_name(audited: AuditedClustering, code: int, noun: str = "") -> Markup:
-    """A `noun` goes before a name that is only a number."""
+    """A cluster's name with a dot of its colour. `noun` goes before a name that is a number."""
     name = str(audited.names[code])
-    text = noun * name.lstrip("-").isdigit() + name
+    text = noun + name if name.lstrip("-").isdigit() else name
     return tag("span", dot(palette.colour(code)), text, class_="ipviz-cluster")
 
 
@@ -190,5 +190,6 @@ def glossary() -> Markup:
 
 def worst_with_doubt(worst: float, error: float, bound: float) -> tuple[str, str]:
     """An estimated worst violation with its standard error, and what is certain about it."""
-    estimate = marked(wording.ratio(worst) + f" ± {error:.2g}" * (error > 0), estimated=True)
+    margin = f" ± {error:.2g}" if error > 0 else ""
+    estimate = marked(wording.ratio(worst) + margin, estimated=True)
     return estimate, f"certainly at most {rounded_up(bound)}" if math.isfinite(bound) else ""

@@ -1,4 +1,4 @@
-// The board inside Streamlit. It reports the scene after each finished edit, never during a drag.
+// The board inside Streamlit. It reports the sketch after each finished edit, never during a drag.
 
 import { Board } from "../../../viewer/board/js/board.js";
 import { Editor } from "../../../viewer/board/js/editor.js";
@@ -7,9 +7,9 @@ import { measureTop } from "./page_top.js";
 /**
  * @typedef {object} Data
  * @property {string} key
- * @property {string} serial changes when the page puts another scene on the board
+ * @property {string} serial changes when the page puts another sketch on the board
  * @property {string} sketch as JSON
- * @property {boolean} restore whether the server has lost the scene, so that the browser's stays
+ * @property {boolean} restore whether the server has lost the sketch, so that the browser's stays
  * @property {import("../../../viewer/board/js/board.js").Mode} mode
  * @property {number | null} point selected at first
  * @property {string} height a CSS length, which may use --ipviz-top

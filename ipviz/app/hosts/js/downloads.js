@@ -69,7 +69,7 @@ class DownloadChannel {
     const button = holder?.className.match(BUTTON)?.[1];
     if (!pressed || !button) return;
     event.stopPropagation();
-    // An icon's name is text too.
+    // The label is read from its paragraph, because the button's text includes its icon's name.
     const label = (pressed.querySelector("p") ?? pressed).textContent;
     this.orders.push(new Order(button, label, this.work));
     this.#call();
@@ -91,7 +91,7 @@ class DownloadChannel {
         this.orders.shift();
       }
     }
-    // Also with no order left, which lets the server forget the file.
+    // The server is called even when no order is left, so that it can forget the file.
     this.#call();
   }
 

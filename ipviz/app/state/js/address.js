@@ -1,4 +1,4 @@
-// Keeps the scene in the address bar. st.query_params would add a history entry for every step.
+// Keeps the setup in the address bar. st.query_params would add a history entry for every step.
 
 import { pageOf } from "./entries.js";
 

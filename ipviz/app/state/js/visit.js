@@ -74,7 +74,7 @@ class Visit {
 
   /** @param {string} branch the server's */
   follow(branch) {
-    // A detour that Back has overtaken.
+    // The visitor pressed Back before the server's new branch arrived, so the page loads afresh.
     if (this.entries.traversed && branch !== this.branch) this.entries.load();
     else this.branch = this.shown = branch;
     this.#mark();
@@ -93,7 +93,7 @@ class Visit {
   /** @param {string} question */
   hello(question) {
     const { visitor, tab, branch, shown } = this;
-    // A duplicate is made once, or work that was lost would come back as an old copy.
+    // Only the first hello names the original tab, or lost work would come back as an old copy.
     const original = this.answered ? null : this.original;
     this.answered = question;
     const query = location.search;
@@ -115,7 +115,7 @@ class Visit {
     this.#startAfresh();
   }
 
-  /** Its names stay, so that the server can say what became of the work. */
+  /** Clears the storage but for the ticket, by which the server can say why the work is gone. */
   #startAfresh() {
     for (const kept of [this.local, this.session]) {
       if (!(kept instanceof Storage)) continue;

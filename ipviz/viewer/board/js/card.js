@@ -1,4 +1,4 @@
-// One point's view of the scene; or, when none is in focus, the envious points to choose from.
+// The card that explains the point in focus, or lists the envious points if there is none.
 
 import { distanceBars } from "../../js/distance_bars.js";
 import { element, setText } from "../../js/dom.js";

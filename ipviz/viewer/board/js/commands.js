@@ -1,4 +1,4 @@
-// Everything that a key or a button does on the board, once.
+// The board's commands. Its keys and its buttons both run these.
 
 import { element, icon } from "../../js/dom.js";
 

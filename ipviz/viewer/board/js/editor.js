@@ -1,4 +1,4 @@
-// The scene in hand, its history, and every edit that can be made to it. Nothing here draws.
+// The current sketch, its history, and every edit that can be made to it. Nothing here draws.
 
 import { number } from "../../js/wording.js";
 import { audit, isEnvious, withChange, withCluster, withPoint } from "./sketch.js";
@@ -25,7 +25,7 @@ export class Editor {
   showPotential = true;
   /** What the last edit did, in a sentence. */
   message = "";
-  /** Counts the scenes that were opened; a scene's number is kept in `#origins`. */
+  /** Counts the sketches that were opened; a sketch's number is kept in `#origins`. */
   #opened = 0;
   /** @type {WeakMap<Sketch, number>} */
   #origins = new WeakMap();
@@ -40,21 +40,21 @@ export class Editor {
    */
   constructor(sketch, limits) {
     this.limits = limits;
-    /** On show, perhaps in the middle of a drag. */
+    /** The sketch on show, perhaps in the middle of a drag. */
     this.sketch = sketch;
-    /** As the last finished edit left it. */
+    /** The sketch as the last finished edit left it. */
     this.settled = sketch;
     this.audited = { sketch, audit: audit(sketch) };
   }
 
-  /** Measured when asked for, so at most once a frame. */
+  /** Envy is measured only when it is asked for, so at most once a frame. */
   get audit() {
     const { sketch } = this;
     if (this.audited.sketch !== sketch) this.audited = { sketch, audit: audit(sketch) };
     return this.audited.audit;
   }
 
-  /** Changes when another scene takes the place of this one, by opening or by undo. */
+  /** Changes when another sketch takes the place of this one, by opening or by undo. */
   get origin() {
     return this.#origins.get(this.settled) ?? 0;
   }
@@ -170,7 +170,7 @@ export class Editor {
     return `It envies ${this.envied(point)}.`;
   }
 
-  /** Previews the scene without some points. @param {number[]} which */
+  /** Previews the sketch without some points. @param {number[]} which */
   rub(which) {
     this.selected = null;
     const points = this.sketch.points.filter((_, point) => !which.includes(point));

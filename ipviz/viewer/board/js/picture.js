@@ -47,7 +47,7 @@ export class Picture {
     canvas.width = Math.round(width * devicePixelRatio);
     canvas.height = Math.round(height * devicePixelRatio);
     pen.context.scale(devicePixelRatio, devicePixelRatio);
-    // At least enough to hold the name over the topmost point.
+    // The margin must at least hold the name over the topmost point.
     const few = this.editor.sketch.points.length <= MOST_NAMED;
     const margin = Math.max(0.08 * Math.min(width, height), (few ? 3.2 : 2.2) * theme.fontSize);
     this.viewport.resize(width, height, margin);
@@ -131,7 +131,7 @@ export class Picture {
     axes(pen, viewport, this.axisNames);
     const lengths = focus === null ? [] : this.#spokes(focus);
     for (const point of points) this.#marker(point);
-    // Again, so that its colour shows in a crowd.
+    // The point is drawn again on top, so that its colour shows in a crowd.
     if (focus !== null) this.#marker(points[focus]);
     editor.audit.envy.forEach(({ violation, envied, envious }, point) => {
       if (!veiled && isEnvious(violation, 1))

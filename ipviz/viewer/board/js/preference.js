@@ -16,7 +16,7 @@ export class PreferenceMap {
   #drawn = [];
 
   /**
-   * Draws roughly at once, and finely when the scene has come to rest.
+   * Draws roughly at once, and finely when the sketch has come to rest.
    * @param {import("./board.js").Board} board
    */
   draw(board) {

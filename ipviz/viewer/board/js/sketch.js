@@ -1,4 +1,4 @@
-// A scene, and who is envious in it. The browser tests hold these numbers to `ipviz.audit`.
+// A sketch, and who is envious in it. The browser tests compare these numbers with `ipviz.audit`.
 
 import { distancesToClusters } from "../../js/distances.js";
 

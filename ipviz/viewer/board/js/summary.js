@@ -1,4 +1,4 @@
-// The state of the whole scene, the buttons that move envious points, and the rule of envy.
+// The state of the whole sketch, the buttons that move envious points, and the rule of envy.
 
 import { element, setText } from "../../js/dom.js";
 import { number, ratio } from "../../js/wording.js";

@@ -1,4 +1,4 @@
-// Everything that a viewer can do, once: buttons, keys and the help panel are all made from this.
+// The player's commands. Its buttons, keys and help panel are all made from this list.
 
 import { element, icon } from "../../js/dom.js";
 

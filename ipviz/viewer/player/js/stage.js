@@ -90,7 +90,7 @@ export class Stage {
     tooltip.style.translate = `${left}px ${top}px`;
   }
 
-  /** Magnifies the selected point's cluster; failing that, what the recording asks for, or a cluster. */
+  /** Magnifies the selected point's cluster, or else the recording's inset, or else a cluster. */
   toggleInset() {
     const { playback } = this;
     const { theme } = this.main.pen;

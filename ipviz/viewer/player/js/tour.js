@@ -16,7 +16,7 @@ import { StepValues } from "./step_values.js";
  */
 
 const SEEN = "ipviz-tour-seen";
-// Until the page is closed. It also serves a browser that refuses to store anything.
+// This lasts until the page is closed, so it works even in a browser that stores nothing.
 let seenHere = false;
 
 function hasSeen() {
@@ -189,7 +189,7 @@ export class Tour {
   draw() {
     const { step, playing, selected } = this.playback;
     if (this.#stop && (playing || step !== this.#stop.step)) this.#end();
-    // Someone who has found a way in needs no welcome.
+    // A viewer who has already begun to use the player is not offered the tour.
     if (step > 0 || selected !== null) [this.#welcoming, seenHere] = [false, true];
     const showing = this.#stop
       ? this.#stop.curve
