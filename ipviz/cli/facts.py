@@ -15,8 +15,7 @@ def as_json(result: Result) -> dict[str, Any]:
     dataset = result.dataset
     by_row = np.full(len(dataset.table), None, dtype=object)
     by_row[dataset.rows] = result.labels.tolist()
-    notes = [note for note in dataset.notes if not note.doubt] + list(result.doubts)
-    lopsided = [result.imbalance.text] if result.imbalance else []
+    notes = [note for note in dataset.notes if not note.doubt] + list(result.verdict.warnings)
     return {
         **_finite(_figures(result)),
         "n_rows": len(dataset.table),
@@ -26,8 +25,8 @@ def as_json(result: Result) -> dict[str, Any]:
         "scaling": dataset.scaling,
         "metric": dataset.metric,
         "notes": [note.text for note in notes if not note.warning],
-        "warnings": [note.text for note in notes if note.warning] + lopsided,
-        "doubts": [note.text for note in result.doubts],
+        "warnings": [note.text for note in notes if note.warning],
+        "doubts": [note.text for note in result.verdict.doubts],
         "labels": by_row.tolist(),
     }
 
@@ -42,7 +41,7 @@ def _figures(result: Result) -> dict[str, Any]:
         "verdict": result.verdict.headline,
         "k": len(result.sizes),
         "alpha": audit.alpha,
-        "aggregate": result.aggregate,
+        "aggregate": result.verdict.aggregate,
         "estimated": audit.estimated,
         "n_envious": audit.n_envious,
         "n_envious_at_1": envious_at(audit, 1),

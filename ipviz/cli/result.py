@@ -12,11 +12,10 @@ from numpy.typing import NDArray
 from ipviz import Audit, Run, wording
 from ipviz.arrays import Ints
 from ipviz.run import trace_of
-from ipviz.stability.findings import rows_of
-from ipviz.studies.audited import AuditedClustering, from_labels, from_run
-from ipviz.studies.imbalance import Imbalance, imbalance_of_run
-from ipviz.studies.verdict import Verdict, verdict_on, verdict_on_run
-from ipviz.tables import Dataset, Note, doubts
+from ipviz.studies.audited import AuditedClustering, from_labels, from_run, judged_at
+from ipviz.studies.verdict import Verdict, judge_labels, judge_run
+from ipviz.tables import Dataset
+from ipviz.tables.results.result_csv import result_table
 
 _WORST_SHOWN = 3
 
@@ -33,10 +32,6 @@ class Result:
     before: AuditedClustering | None = None
 
     @property
-    def aggregate(self) -> str:
-        return rows_of(self.audit).aggregate
-
-    @property
     def previous(self) -> NDArray[Any] | None:
         """The labels that a repair began from."""
         return None if self.run is None else self.dataset.labels
@@ -47,19 +42,9 @@ class Result:
 
     @cached_property
     def verdict(self) -> Verdict:
-        return verdict_on(self.audit) if self.run is None else verdict_on_run(self.run)
-
-    @cached_property
-    def doubts(self) -> tuple[Note, ...]:
-        return doubts(self.dataset, self.labels)
-
-    @cached_property
-    def imbalance(self) -> Imbalance | None:
         if self.run is None:
-            return None
-        return imbalance_of_run(
-            self.run, repair=self.previous is not None, weights=self.dataset.weights
-        )
+            return judge_labels(self.dataset, self.labels, self.audit)
+        return judge_run(self.dataset, self.run, repair=self.previous is not None)
 
     @cached_property
     def sizes(self) -> dict[str, int]:
@@ -90,11 +75,16 @@ class Result:
             for name, _, size, envious in counts.itertuples()
         }
 
+    def table(self) -> tuple[pd.DataFrame, list[str]]:
+        """The cells and the header of the result CSV."""
+        audit = judged_at(self.audit, self.verdict.alpha)
+        return result_table(self.dataset, self.labels, audit, self.previous)
+
     def report(self, seed: int) -> str:
         # Imported here because few commands need the figures and the templates.
         from ipviz.viewer.report.page import report_html
 
-        dataset, run, rule = self.dataset, self.run, (self.aggregate, self.audit.alpha)
+        dataset, run, rule = self.dataset, self.run, (self.verdict.aggregate, self.verdict.alpha)
         if run is None:
             return report_html(from_labels(dataset, self.labels, *rule, audit=self.audit))
         steps = wording.count(len(run.steps) - 1, "step")
@@ -103,7 +93,7 @@ class Result:
             settings["Limits"] = "; ".join(self.limits)
         return report_html(
             from_run(dataset, run, -1, *rule),
-            before=self.before,
+            before=self.before and self.before.judged_at(self.verdict.alpha),
             verdict=self.verdict,
             settings=settings,
         )

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator
 
-from ipviz import wording
+from ipviz import Audit, wording
 from ipviz.algorithms import registry
 from ipviz.algorithms.constrained.goal import total_excess
 from ipviz.cli.flags import way_out
 from ipviz.cli.result import Result
+from ipviz.studies.imbalance import Imbalance
 from ipviz.studies.sentences import percent, rounded_up
 from ipviz.studies.verdict import envious_at
 from ipviz.tables import Note
@@ -18,26 +19,34 @@ def as_lines(result: Result, *, warnings_only: bool) -> list[str]:
     notes = [note for note in result.dataset.notes if not note.doubt]
     lines = [_note(note) for note in notes if note.warning or not warnings_only]
     verdict = f"{result.verdict.headline}. {result.verdict.detail}"
-    if result.doubts:
+    warnings = [_warning(result, warning) for warning in result.verdict.warnings]
+    if result.verdict.doubts:
         verdict = f"If the file was read rightly (see below): {verdict}"
     if not warnings_only:
-        lines += ["", *_clustering(result), verdict, *_cautions(result), *_envy(result)]
+        lines += ["", *_clustering(result), verdict, *warnings, *_envy(result)]
     else:
-        lines += [f"Warning: {verdict}"] * _falls_short(result) + list(_cautions(result))
+        lines += [f"Warning: {verdict}", *warnings] if _falls_short(result) else warnings
     return [one_line(line) for line in lines]
 
 
 def one_line(text: str) -> str:
-    """Users' text must not move a terminal's cursor."""
+    """Replace control characters, so that users' text cannot move a terminal's cursor."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _note(note: Note) -> str:
-    return f"{'Warning: ' * note.warning}{note.text}{way_out(note)}"
+    return f"{'Warning: ' if note.warning else ''}{note.text}{way_out(note)}"
+
+
+def _if_estimated(audit: Audit) -> str:
+    return " (estimated)" if audit.estimated else ""
 
 
 def _falls_short(result: Result) -> bool:
-    """Whether silence would be taken for less envy than there is. An audit's envy is its result."""
+    """Whether even a quiet command must print the verdict.
+
+    It must if a search did not end stable, or if an α above 1 may hide some envy.
+    """
     audit, run = result.audit, result.run
     if run is not None and run.status != "stable":
         return True
@@ -64,35 +73,35 @@ def _clustering(result: Result) -> Iterator[str]:
         for when, audit in (("Before", result.before.audit), ("After", result.audit)):
             excess = wording.number(total_excess(audit, result.dataset.weights))
             yield (
-                f"  {when}{' (estimated)' * audit.estimated}: {audit.n_envious:,} envious, worst "
+                f"  {when}{_if_estimated(audit)}: {audit.n_envious:,} envious, worst "
                 f"violation {wording.ratio(audit.max_violation)}, total excess over α {excess}."
             )
 
 
-def _cautions(result: Result) -> Iterator[str]:
-    """What must stand beside the verdict."""
-    yield from map(_note, result.doubts)
-    if (run := result.run) is None or (found := result.imbalance) is None:
-        return
-    flags = {
-        "--keep-sizes": found.keep_sizes and percent(found.keep_sizes),
-        "--min-size": found.min_size,
-        "--max-size": found.max_size,
+def _warning(result: Result, warning: Note) -> str:
+    """A warning of the verdict, with its remedy as flags."""
+    if warning.remedy is None or not isinstance(offer := warning.remedy.value, Imbalance):
+        return _note(warning)
+    if result.run is None or result.run.algorithm != "auto":
+        return f"Warning: {warning.text}"
+    limits = {
+        "--keep-sizes": offer.keep_sizes and percent(offer.keep_sizes),
+        "--min-size": offer.min_size,
+        "--max-size": offer.max_size,
     }
-    remedy = " ".join(f"{flag} {value}" for flag, value in flags.items() if value)
-    limitable = (run.algorithm, run.aggregate) == ("auto", "mean")
-    yield f"Warning: {found.text}{f' To prevent it, use {remedy}.' * limitable}"
+    remedy = " ".join(f"{flag} {value}" for flag, value in limits.items() if value)
+    return f"Warning: {warning.text} To prevent it, use {remedy}."
 
 
 def _envy(result: Result) -> Iterator[str]:
     audit, dataset = result.audit, result.dataset
-    about, worst = "an estimated " * audit.estimated, wording.ratio(audit.max_violation)
+    about, worst = "an estimated " if audit.estimated else "", wording.ratio(audit.max_violation)
     if result.worst_error is None:
-        opening = "Verified: the" if result.verdict.tone == "good" and not result.doubts else "The"
+        opening = "Verified: the" if result.verdict.tone == "good" else "The"
         yield f"{opening} worst violation is {worst}."
     else:
         bound = audit.max_violation_bound
-        certain = f", and is certainly at most {rounded_up(bound)}" * math.isfinite(bound)
+        certain = f", and is certainly at most {rounded_up(bound)}" if math.isfinite(bound) else ""
         error = wording.number(result.worst_error)
         yield f"The worst violation is {about}{worst}, with a standard error of {error}{certain}."
     for point in result.most_envious:
@@ -108,4 +117,4 @@ def _envy(result: Result) -> Iterator[str]:
             for name, group in result.groups.items()
         ]
         column = quote(dataset.group_column)
-        yield f"Envious points by {column}{' (estimated)' * audit.estimated}: {listing(shares)}."
+        yield f"Envious points by {column}{_if_estimated(audit)}: {listing(shares)}."

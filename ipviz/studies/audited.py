@@ -10,10 +10,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ipviz import thresholds, validation
+from ipviz.algorithms import registry
 from ipviz.arrays import Floats, Ints
 from ipviz.distances.locations import Locations, collapse
 from ipviz.progress import Progress, silent
-from ipviz.run import Run, trace_of
+from ipviz.run import Run, audit_at, trace_of
 from ipviz.stability.audit import audit_locations
 from ipviz.stability.envy import threshold
 from ipviz.stability.explain import distances_to_clusters
@@ -23,7 +24,7 @@ from ipviz.tables import Dataset, result_csv
 
 @dataclass(frozen=True, eq=False)
 class AuditedClustering:
-    """Counts and sizes are of rows, as in `Audit`; weights act on the distances.
+    """A data set, its labels and their audit. Counts are of rows; weights act on the distances.
 
     Attributes
     ----------
@@ -51,7 +52,7 @@ class AuditedClustering:
 
     @property
     def weighed_sizes(self) -> Floats:
-        """As limits on size count them."""
+        """The total weight of each cluster, which is what limits on size count."""
         return np.bincount(self.codes, self.dataset.weights, len(self.names)).astype(np.float64)
 
     @property
@@ -65,7 +66,7 @@ class AuditedClustering:
 
     @property
     def verified_stable(self) -> bool:
-        """Estimates alone never show this; the certain bound can."""
+        """Whether it is certain that nobody is envious. An estimate needs a bound for that."""
         return self.audit.max_violation_bound <= threshold(self.audit.alpha)
 
     @property
@@ -75,9 +76,7 @@ class AuditedClustering:
 
     def judged_at(self, alpha: float) -> AuditedClustering:
         """The same distances against another threshold."""
-        envious = self.audit.violation > threshold(alpha)
-        audit = replace(self.audit, alpha=alpha, envious=envious, n_envious=int(envious.sum()))
-        return replace(self, audit=audit)
+        return replace(self, audit=judged_at(self.audit, alpha))
 
     def distances_from(self, point: int) -> Floats:
         """One point's distance to each cluster: exact, even where the audit is an estimate."""
@@ -134,6 +133,27 @@ def from_run(
     return AuditedClustering(
         dataset, aggregate, names, codes, codes_of(audit.envied, names), audit, locations
     ).judged_at(alpha)
+
+
+def takes_alpha(run: Run) -> bool:
+    """Whether the run's α was asked for, and not measured afterwards."""
+    return registry.find(run.algorithm, run.aggregate).default_alpha is not None
+
+
+def judging_alpha(run: Run) -> float:
+    """The α at which a run's points are marked. One measured afterwards would hide all envy."""
+    return run.alpha if takes_alpha(run) else 1.0
+
+
+def judged_at(audit: Audit, alpha: float) -> Audit:
+    envious = audit.violation > threshold(alpha)
+    return replace(audit, alpha=alpha, envious=envious, n_envious=int(envious.sum()))
+
+
+def clustering_csv(dataset: Dataset, run: Run, step: int) -> bytes:
+    """The result CSV for the clustering after `step`, with the envy that the player shows."""
+    audit = judged_at(audit_at(run, step), judging_alpha(run))
+    return result_csv(dataset, run.labels_at(step), audit)
 
 
 def codes_of(labels: NDArray[Any], names: NDArray[Any]) -> Ints:

@@ -4,7 +4,7 @@ import math
 import threading
 from collections import OrderedDict
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ from ipviz.studies.audited import AuditedClustering, from_labels
 from ipviz.studies.baselines import BASELINES
 from ipviz.studies.summaries import mean_silhouette
 from ipviz.studies.timing import timed
-from ipviz.studies.verdict import Verdict, verdict_on
+from ipviz.studies.verdict import Verdict, judge
 from ipviz.tables import Dataset, csv_bytes
 
 # The data's own labels, which take part like a method that is already run.
@@ -240,13 +240,13 @@ class Bench:
             run_alpha=fit.alpha,
             proven=fit.proven,
             status=fit.status,
-            verdict=verdict_on(audit),
+            verdict=judge(audited, check_sizes=True),
         )
 
 
 def scores_csv(scores: Sequence[Score], terms: Terms) -> bytes:
     """One row a method and k, with the terms on which it was judged."""
-    table = pd.DataFrame([asdict(score) for score in scores], columns=list(Score.__annotations__))
+    table = pd.DataFrame([vars(score) for score in scores], columns=list(Score.__annotations__))
     table["sizes"] = [" ".join(map(str, score.sizes)) for score in scores]
     table["run_alpha"] = table["run_alpha"].astype(np.float64)
     table = table.drop(columns="verdict").assign(

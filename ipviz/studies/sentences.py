@@ -1,4 +1,4 @@
-"""An audit in words. Everything here is plain text."""
+"""Figures, distances and a point's envy in words. Everything here is plain text."""
 
 import math
 
@@ -9,16 +9,21 @@ from ipviz.arrays import Floats
 from ipviz.distances.metrics import METRICS
 from ipviz.stability.envy import envy_from
 from ipviz.studies.audited import AuditedClustering
-from ipviz.studies.verdict import MEASURES
 from ipviz.tables import Dataset
 from ipviz.tables.notes import quoted_listing
 
+MEASURES = {
+    "mean": "on average",
+    "median": "by median distance",
+    "max": "by farthest member",
+    "min": "by nearest member",
+}
 _MOST_FEATURES_NAMED = 4
 _SCALED = {"standard": ", standardised", "range": ", scaled from 0 to 1", "none": ""}
 
 
 def percent(share: float) -> str:
-    """Never 0% for some, nor 100% for not all."""
+    """Format a share, without rounding a small one to 0% or a large one to 100%."""
     if 0 < share < 1e-6:
         return "<0.0001%"
     if 0 < share < 0.001:
@@ -37,12 +42,12 @@ def silhouette_text(score: float) -> str:
 
 
 def rounded_up(bound: float) -> str:
-    """An upper bound that is still one after rounding."""
+    """Format an upper bound, rounding up so that it is still a bound."""
     return f"{math.ceil(bound * 1000) / 1000:,.10g}" if math.isfinite(bound) else "∞"
 
 
 def about_distances(dataset: Dataset) -> str:
-    """What a verdict rests on. Envy under one metric or scaling need not be envy under another."""
+    """Say how the distances were measured, since envy depends on the metric and the scaling."""
     columns = dataset.feature_columns
     named = len(columns) <= _MOST_FEATURES_NAMED
     features = quoted_listing(columns) if named else wording.count(len(columns), "feature")

@@ -35,7 +35,8 @@ def test_the_boards_verdict_is_the_packages(new_page, tmp_path):
     (entry := tmp_path / "entry.js").write_text(ENTRY.format(folder=folder))
     sketches = list(small_sketches())
     found = new_page().evaluate(bundle(entry), [json.loads(each.to_json()) for each in sketches])
-    expected = [verdict_on(each.audit())[:2] for each in sketches]
+    verdicts = [verdict_on(each.audit()) for each in sketches]
+    expected = [(verdict.tone, verdict.headline) for verdict in verdicts]
     assert [(each["tone"], each["headline"]) for each in found] == expected
     assert {headline.split()[0] for _, headline in expected} >= {"Stable:", "Meets", "One", "Every"}
     assert any(tone == "bad" and " at α = " in headline for tone, headline in expected)

@@ -59,7 +59,7 @@ class Board:
         assert found["worst"] == pytest.approx(truth.max_violation)
         if sketch.aggregate == "mean":
             assert found["potential"] == pytest.approx(truth.potential)
-        tone, headline, _ = verdict_on(truth)
+        tone, headline = verdict_on(truth).tone, verdict_on(truth).headline
         verdict = self.page.get_by_test_id("ipviz-verdict")
         assert verdict.inner_text() == f"{'✓ ' * (tone == 'good')}{headline}"
         assert verdict.get_attribute("data-tone") == tone

@@ -19,7 +19,8 @@ def test_good_means_that_no_silhouette_is_negative(seed, alpha, apart):
     points = np.random.default_rng(seed).normal(size=(9, 2)) + apart * labels[:, None]
     silhouettes = silhouette_samples(points, labels)
     envious, over_alpha = (silhouettes < 0).sum(), (silhouettes < 1 / alpha - 1).sum()
-    tone, headline, detail = verdict_on(ipviz.audit(points, labels, alpha=alpha))
+    verdict = verdict_on(ipviz.audit(points, labels, alpha=alpha))
+    tone, headline, detail = verdict.tone, verdict.headline, verdict.detail
     assert tone == ("bad" if over_alpha else "neutral" if envious else "good")
     assert not envious or f"{envious} of 9 points" in (detail if over_alpha else "") + headline
 
@@ -32,7 +33,7 @@ def test_a_clustering_that_cannot_have_envy_earns_no_tick(labels):
 def test_an_estimate_without_a_certain_bound_is_never_good():
     exact = ipviz.audit(X, [0, 0, 1, 1, 1])
     guess = replace(exact, estimated=True, uncertainty=np.full(5, 0.01), max_violation_bound=3.0)
-    assert verdict_on(guess)[:2] == (
+    assert (verdict_on(guess).tone, verdict_on(guess).headline) == (
         "neutral",
         "No envy was found at α = 1, but that is not verified",
     )
@@ -41,9 +42,9 @@ def test_an_estimate_without_a_certain_bound_is_never_good():
 
 def test_a_run_says_why_envy_remains():
     run = ipviz.cluster(X, 2, init=[0, 0, 0, 1, 1], max_moved=0)
-    tone, headline, detail = verdict_on_run(run)
-    assert (tone, headline) == ("bad", "1 of 5 points is envious")
-    assert "within the limits" in detail
+    verdict = verdict_on_run(run)
+    assert (verdict.tone, verdict.headline) == ("bad", "1 of 5 points is envious")
+    assert "within the limits" in verdict.detail
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from ipviz import wording
 from ipviz.app.compare.contest import Lineup
-from ipviz.app.compare.notes import absentees, terms_of
+from ipviz.app.compare.notes import absentees, show_doubts_of_results, terms_of
 from ipviz.app.hosts.downloads import download_with_icon
 from ipviz.app.state.app_state import AppState
 from ipviz.app.widgets import elements
@@ -37,14 +37,15 @@ def across_view(state: AppState, bench: Bench, lineup: Lineup, row: DeltaGenerat
         with row:
             name = f"{file_stem(bench.dataset.title)}-across-k.csv"
             download_with_icon("Download", partial(scores_csv, scores, terms), name)
+        show_doubts_of_results(state, bench.dataset, scores)
         _key(lineup)
-        estimated = ", estimated" * any(score.estimated for score in scores)
+        estimated = ", estimated" if any(score.estimated for score in scores) else ""
         places = elements.columns("halves", 4)
         for place, (measure, title) in zip(places, MEASURES.items(), strict=True):
             with place:
                 better = "higher" if measure == "silhouette" else "lower"
-                lenient = measure == "envious_share" and terms.alpha != 1
-                title += f" at α = {wording.ratio(terms.alpha)}" * lenient
+                if measure == "envious_share" and terms.alpha != 1:
+                    title += f" at α = {wording.ratio(terms.alpha)}"
                 elements.heading(f"{title}{estimated} ({better} is better)")
                 elements.chart(
                     across_k(scores, measure, lineup.offered, terms.alpha),

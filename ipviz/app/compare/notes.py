@@ -6,7 +6,9 @@ import streamlit as st
 
 from ipviz import wording
 from ipviz.app.compare.contest import Lineup
+from ipviz.app.state.app_state import AppState
 from ipviz.app.widgets.text import as_typed
+from ipviz.app.widgets.verdict import show_warnings
 from ipviz.distances.metrics import METRICS
 from ipviz.studies.baselines import BASELINES, K_MEANS_STARTS
 from ipviz.studies.comparison import GIVEN, Score
@@ -35,6 +37,13 @@ def terms_of(dataset: Dataset, lineup: Lineup, scores: Sequence[Score]) -> str:
     if any(score.estimated for score in scores):
         words.append("Figures marked ≈ are estimates from sampled distances.")
     return " ".join(words)
+
+
+def show_doubts_of_results(state: AppState, dataset: Dataset, scores: Sequence[Score]) -> None:
+    """Show the doubts that only a result reveals. The page has already shown the others."""
+    found = {doubt.text: doubt for score in scores for doubt in score.verdict.doubts}
+    new = [doubt for doubt in found.values() if doubt not in dataset.notes]
+    show_warnings(state, dataset, new, key="result-doubt")
 
 
 def absentees(lineup: Lineup, failures: Mapping[str, str]) -> None:

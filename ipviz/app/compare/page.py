@@ -9,7 +9,8 @@ from ipviz.app.compare.scale import scale_view
 from ipviz.app.shell import page
 from ipviz.app.state.app_state import AppState
 from ipviz.app.widgets import elements, page_links
-from ipviz.app.widgets.loading import finish_loading, show_doubts
+from ipviz.app.widgets.loading import finish_loading
+from ipviz.app.widgets.verdict import show_warnings
 from ipviz.job.search import most_clusters
 from ipviz.tables import doubts
 
@@ -29,7 +30,7 @@ def compare_page() -> None:
         if view := _VIEWS.get(title):
             with (row := elements.control_row("compare")):
                 lineup = controls(state, contest, across_k=view is across_view)
-            show_doubts(state, state.dataset, doubts(state.dataset))
+            show_warnings(state, state.dataset, doubts(state.dataset))
             if lineup.methods:
                 view(state, contest.bench, lineup, row)
             else:

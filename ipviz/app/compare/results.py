@@ -11,7 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from ipviz import wording
 from ipviz.app.compare.contest import Lineup
-from ipviz.app.compare.notes import absentees, terms_of
+from ipviz.app.compare.notes import absentees, show_doubts_of_results, terms_of
 from ipviz.app.hosts.downloads import download_with_icon
 from ipviz.app.hosts.player import projection_of
 from ipviz.app.inspect.inspection import open_in_inspect
@@ -20,14 +20,13 @@ from ipviz.app.widgets import elements
 from ipviz.app.widgets.elements import Markup, tag
 from ipviz.app.widgets.progress import compute, results_to_keep
 from ipviz.app.widgets.text import as_typed
+from ipviz.app.widgets.verdict import headline
 from ipviz.figures import palette
 from ipviz.figures.envy_map import envy_map
 from ipviz.figures.projections import Projection
 from ipviz.studies.audited import AuditedClustering
 from ipviz.studies.comparison import GIVEN, Bench, Comparison, Score, scores_csv
-from ipviz.studies.imbalance import imbalance
 from ipviz.studies.sentences import marked, silhouette_text
-from ipviz.tables import doubts
 from ipviz.tables.results.run_files import file_stem
 
 _MOST_POINTS_DRAWN = 1_000
@@ -43,7 +42,7 @@ _ENDINGS = {
 
 
 def pictures_view(state: AppState, bench: Bench, lineup: Lineup, row: DeltaGenerator) -> None:
-    if (found := _compare(bench, lineup, row)) is None:
+    if (found := _compare(state, bench, lineup, row)) is None:
         return
     picture = _thinned(projection_of(bench.dataset, state.view, name="compare-projection"))
     with st.container(key="compare-cards", gap="xsmall"):
@@ -56,11 +55,9 @@ def pictures_view(state: AppState, bench: Bench, lineup: Lineup, row: DeltaGener
 
 
 def table_view(state: AppState, bench: Bench, lineup: Lineup, row: DeltaGenerator) -> None:
-    if (found := _compare(bench, lineup, row)) is None:
+    if (found := _compare(state, bench, lineup, row)) is None:
         return
-    rows = (
-        _table_row(score, found.clusterings[score.method], found.scores) for score in found.scores
-    )
+    rows = (_table_row(score, found.scores) for score in found.scores)
     elements.table((*_HEADER, "Time"), rows, test_id="comparison")
     reading = (
         "Bold marks the lowest potential and the highest silhouette; both use mean distances. Look "
@@ -72,7 +69,9 @@ def table_view(state: AppState, bench: Bench, lineup: Lineup, row: DeltaGenerato
     absentees(lineup, found.failures)
 
 
-def _compare(bench: Bench, lineup: Lineup, row: DeltaGenerator) -> Comparison | None:
+def _compare(
+    state: AppState, bench: Bench, lineup: Lineup, row: DeltaGenerator
+) -> Comparison | None:
     found = compute(
         "compare",
         (bench, lineup.methods, lineup.terms),
@@ -81,6 +80,7 @@ def _compare(bench: Bench, lineup: Lineup, row: DeltaGenerator) -> Comparison | 
         keep=min(2, results_to_keep(bench.dataset.n_points)),
     )
     if found is not None:
+        show_doubts_of_results(state, bench.dataset, found.scores)
         stem = file_stem(bench.dataset.title)
         with row.popover("Download", icon=":material/download:"):
             make = partial(scores_csv, found.scores, lineup.terms)
@@ -99,11 +99,12 @@ def _card(score: Score, audited: AuditedClustering, picture: Projection, cards: 
         if method == GIVEN:
             aim = f"k = {score.k}"
         worst = f"Worst violation {marked(wording.ratio(score.worst), score.estimated)}"
-        lines = tag("small", aim), tag("b", method), tag("div", _verdict(score, audited))
+        verdict = tag("div", headline(score.verdict), title=score.verdict.detail)
+        lines = tag("small", aim), tag("b", method), verdict
         # Setting a few outliers apart is a cheap way to stability, so it is said beside it.
-        lopsided = imbalance(audited.names, audited.weighed_sizes)
+        lopsided = " ".join(each.text for each in score.verdict.warnings if not each.doubt)
         sizes = f"Lopsided: sizes {_span(score.sizes)}"
-        note = tag("div", sizes, class_="ipviz-lopsided", title=lopsided.text) if lopsided else ""
+        note = tag("div", sizes, class_="ipviz-lopsided", title=lopsided) if lopsided else ""
         st.html(tag("div", *lines, note, class_="ipviz-card-title"))
         elements.chart(
             envy_map(audited, picture, small=True),
@@ -118,10 +119,6 @@ def _card(score: Score, audited: AuditedClustering, picture: Projection, cards: 
                 open_in_inspect(audited, None if method == GIVEN else method)
 
 
-def _verdict(score: Score, audited: AuditedClustering) -> Markup:
-    return elements.toned(score.verdict, doubted=bool(doubts(audited.dataset)))
-
-
 def _thinned(picture: Projection) -> Projection:
     """A dozen pictures of many points each would be slow to draw, and solid with ink."""
     if len(picture.rows) <= _MOST_POINTS_DRAWN:
@@ -132,7 +129,7 @@ def _thinned(picture: Projection) -> Projection:
     return replace(picture, rows=picture.rows[kept], xy=picture.xy[kept], caption=caption)
 
 
-def _table_row(score: Score, audited: AuditedClustering, scores: Sequence[Score]) -> list[object]:
+def _table_row(score: Score, scores: Sequence[Score]) -> list[object]:
     def figure(text: str, value: float, best: float) -> Markup:
         name = "b" if math.isclose(value, best) else "span"
         return tag(name, "–" if math.isnan(value) else marked(text, score.estimated))
@@ -146,7 +143,7 @@ def _table_row(score: Score, audited: AuditedClustering, scores: Sequence[Score]
     return [
         score.method,
         _aim(score),
-        _verdict(score, audited),
+        headline(score.verdict),
         worst,
         figure(wording.number(score.potential), score.potential, min(s.potential for s in scores)),
         figure(

@@ -1,5 +1,7 @@
 """What the current data looks like: a picture, how it was read, and its first rows."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -8,8 +10,8 @@ from ipviz.app.hosts.player import projection_of
 from ipviz.app.state.editor import DataEditor
 from ipviz.app.widgets import elements
 from ipviz.app.widgets.controls import field
-from ipviz.app.widgets.loading import warning
 from ipviz.app.widgets.text import as_typed
+from ipviz.app.widgets.verdict import show_note
 from ipviz.figures import axes, theme
 from ipviz.figures.axes import Spec
 from ipviz.figures.envy_map import marker_size, ringed_points
@@ -67,7 +69,8 @@ def scatter(dataset: Dataset, projection: Projection, column: str | None) -> Spe
 def warnings(editor: DataEditor) -> None:
     """What must be seen before going on: a doubt about the reading, or a better way to read."""
     for place, note in enumerate(filter(_is_urgent, editor.state.dataset.notes)):
-        warning(note, editor, f"note-{place}")
+        apply = note.remedy and partial(editor.apply, note.remedy)
+        show_note(note, apply, f"ipviz-remedy-note-{place}")
 
 
 def notes(dataset: Dataset) -> None:

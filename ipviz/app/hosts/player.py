@@ -19,8 +19,8 @@ from ipviz.run import Run, trace_of
 from ipviz.stability.explain import distances_to_clusters
 from ipviz.stability.timeline import envy_timeline
 from ipviz.tables import Dataset
+from ipviz.tables.notes import Note
 from ipviz.viewer.player.recording import Recording, build_recording, encode
-from ipviz.viewer.player.words import Caution
 
 # Down to the bottom of the window, from wherever the player begins.
 FILL_SCREEN = "calc(100dvh - var(--ipviz-top) - 0.7rem)"
@@ -85,7 +85,7 @@ def player(
     spoilers: bool = True,
     tour: bool = False,
     on_rest: Callable[[Position], None] | None = None,
-    way_out: Callable[[Caution], Callable[[], None] | None] = lambda caution: None,
+    remedy_for: Callable[[Note], Callable[[], None] | None] = lambda warning: None,
 ) -> Shown | None:
     """Show `run`, and return where the viewer is in it; None if preparing it was stopped.
 
@@ -109,7 +109,7 @@ def player(
         Whether to offer newcomers the tour.
     on_rest : callable
         Called with the new position, before the page reruns.
-    way_out : callable
+    remedy_for : callable
         Given a warning, what its button does; None for no button.
     """
     memory: _Memory = st.session_state.setdefault("ipviz-players", {}).setdefault(key, _Memory())
@@ -123,8 +123,8 @@ def player(
             if memory.shown is not None and memory.shown.run is run:
                 if on_rest is not None:
                     on_rest(memory.position)
-                pressed, cautions = report.get("remedy"), memory.shown.recording.cautions
-                if pressed is not None and (act := way_out(cautions[pressed])):
+                pressed, warnings = report.get("remedy"), memory.shown.recording.verdict.warnings
+                if pressed is not None and (act := remedy_for(warnings[pressed])):
                     act()
         return report
 
@@ -150,7 +150,9 @@ def player(
         "answer": _answer(shown),
         "height": f"{height}px" if isinstance(height, int) else height,
         "tour": tour,
-        "remedies": [way_out(caution) is not None for caution in shown.recording.cautions],
+        "remedies": [
+            remedy_for(warning) is not None for warning in shown.recording.verdict.warnings
+        ],
     }
     mount = component(
         "player", Path(__file__).parent / "js/player_host.js", VIEWER_FOLDER / "player/player.css"

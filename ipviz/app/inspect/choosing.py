@@ -16,9 +16,9 @@ from ipviz.app.widgets import controls as widgets
 from ipviz.app.widgets import elements
 from ipviz.app.widgets.progress import compute, results_to_keep
 from ipviz.progress import Progress
-from ipviz.studies.audited import AuditedClustering, from_labels, from_run
+from ipviz.studies.audited import AuditedClustering, from_labels, from_run, judging_alpha
 from ipviz.studies.labelling import label_candidates, with_label_column
-from ipviz.studies.verdict import Verdict, verdict_on, verdict_on_run
+from ipviz.studies.verdict import Verdict, judge, judge_run
 from ipviz.tables import Dataset, with_choices
 from ipviz.tables.notes import quote
 
@@ -37,8 +37,8 @@ class Case:
         The column of the data that they came from, if any.
     selection : AppState or Inspection
         Whichever holds the selected ``point``.
-    is_result, from_compare : bool
-        Whether it is the end of the run in Play, or a method's result on Compare.
+    is_result : bool
+        Whether it is the end of the run in Play.
     labelled : callable
         Makes the data with this clustering as its labels.
     """
@@ -49,7 +49,6 @@ class Case:
     about: str
     column: str | None = None
     is_result: bool = False
-    from_compare: bool = False
     selection: AppState | Inspection
     labelled: Callable[[], Dataset]
 
@@ -112,8 +111,8 @@ def _step_of_run(state: AppState, inspection: Inspection, row: DeltaGenerator) -
             st.button("Go to the result", icon=icon, on_click=state.go_to, args=(last,))
         else:
             st.empty()
-        # An algorithm that reports its own threshold may have reached none.
-        usual = run.alpha if 1 <= run.alpha <= elements.MOST_ALPHA else 1.0
+        own_alpha = judging_alpha(run)
+        usual = own_alpha if 1 <= own_alpha <= elements.MOST_ALPHA else 1.0
         aggregate, alpha = _judging(inspection, run.aggregate, usual)
     key = (run, dataset.fingerprint, step, aggregate)
     audited = _audited(dataset, key, alpha, partial(from_run, dataset, run, step, aggregate, alpha))
@@ -130,10 +129,14 @@ def _step_of_run(state: AppState, inspection: Inspection, row: DeltaGenerator) -
         about += f" This is not the result: the run goes on to step {last:,}."
     if len(empty := audited.names[audited.sizes == 0]) == 1:
         about += f" Cluster {empty[0]} is empty at this step, so nobody can envy it."
-    as_run = (step, aggregate, alpha) == (last, run.aggregate, run.alpha)
+    if step == last:
+        as_run = (aggregate, alpha) == (run.aggregate, own_alpha)
+        verdict = judge_run(dataset, run, audit=None if as_run else audited.audit)
+    else:
+        verdict = judge(audited, check_sizes=False)
     return Case(
         audited=audited,
-        verdict=verdict_on_run(run) if as_run else verdict_on(audited.audit),
+        verdict=verdict,
         key=(key, alpha),
         about=about,
         is_result=step == last,
@@ -191,11 +194,10 @@ def _given_labels(
         return None
     return Case(
         audited=audited,
-        verdict=verdict_on(audited.audit),
+        verdict=judge(audited, check_sizes=column is None),
         key=(key, alpha),
         about=about,
         column=column,
-        from_compare=column is None,
         selection=inspection,
         labelled=lambda: labelled,
     )

@@ -39,7 +39,9 @@ def _report(case: Case, repair: Repair | None = None, seed: int = 0) -> Callable
 
         settings = {"Clustering": case.about}
         if repair is None:
-            return report_html(case.audited, verdict=case.verdict, settings=settings).encode()
+            # Without a verdict the report also checks the sizes, which are news to its reader.
+            verdict = case.verdict if case.is_result else None
+            return report_html(case.audited, verdict=verdict, settings=settings).encode()
         settings |= {"Limits": listing(repair.terms.in_words()) or "none", "Seed": str(seed)}
         return report_html(
             repair.result, before=case.audited, verdict=repair.verdict, settings=settings

@@ -1,7 +1,6 @@
 """The Play page."""
 
 import html
-from functools import partial
 from pathlib import Path
 
 import streamlit as st
@@ -9,11 +8,11 @@ import streamlit as st
 from ipviz.app.hosts.player import FILL_SCREEN, player
 from ipviz.app.play.controls import controls
 from ipviz.app.play.more_settings import more_settings
-from ipviz.app.play.remedies import way_out
 from ipviz.app.play.saving import save_menu
 from ipviz.app.shell import current_result, page
 from ipviz.app.state.app_state import AppState, Position
 from ipviz.app.widgets.loading import finish_loading
+from ipviz.app.widgets.verdict import remedy_for
 from ipviz.job.presets import PRESETS, build_preset
 from ipviz.job.search import aggregates_for
 
@@ -55,7 +54,9 @@ def play_page() -> None:
             height=FILL_SCREEN,
             tour=True,
             on_rest=remember,
-            way_out=partial(way_out, editor),
+            remedy_for=lambda warning: (
+                remedy_for(editor, result.dataset, warning) if state.up_to_date else None
+            ),
         )
     if shown:
         with tools:

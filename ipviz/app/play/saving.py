@@ -10,7 +10,8 @@ from ipviz.app.hosts.player import Shown
 from ipviz.app.state import links
 from ipviz.app.state.app_state import AppState
 from ipviz.app.widgets.text import as_typed
-from ipviz.tables.results.run_files import clustering_csv, file_stem, steps_csv
+from ipviz.studies.audited import clustering_csv
+from ipviz.tables.results.run_files import file_stem, steps_csv
 from ipviz.viewer.player.replay import replay_html
 
 
@@ -18,9 +19,9 @@ def save_menu(state: AppState, shown: Shown) -> None:
     dataset, run, step = shown.dataset, shown.run, shown.step
     stem = file_stem(dataset.title)
     with st.popover("Download", icon=":material/download:"):
-        st.caption(as_typed(f"Result: {shown.recording.headline}."))
-        for caution in shown.recording.cautions:
-            st.warning(as_typed(caution.text))
+        st.caption(as_typed(f"Result: {shown.recording.verdict.headline}."))
+        for warning in shown.recording.verdict.warnings:
+            st.warning(as_typed(warning.text))
         download(
             "Final clustering (CSV)",
             partial(clustering_csv, dataset, run, -1),

@@ -1,26 +1,20 @@
-"""The CSV files that can be saved from a run: its clustering and its steps."""
+"""The CSV of a run's steps, and the names of saved files."""
 
 import re
 
 import numpy as np
 import pandas as pd
 
-from ipviz.run import Run, audit_at
+from ipviz.run import Run
 from ipviz.stability.timeline import Timeline
 from ipviz.tables.preparing.dataset import Dataset
-from ipviz.tables.results.result_csv import result_csv
 from ipviz.tables.results.writer import csv_bytes
 
 
 def file_stem(title: str) -> str:
-    """A title, fit to begin a file's name."""
+    """Turn a title into the first part of a file's name."""
     words = re.findall(r"\w+", re.sub(r"(\.\w{1,7})+$", "", title).lower())
     return "-".join(words)[:60] or "ipviz"
-
-
-def clustering_csv(dataset: Dataset, run: Run, step: int) -> bytes:
-    """The result CSV for the clustering after `step`."""
-    return result_csv(dataset, run.labels_at(step), audit_at(run, step))
 
 
 def steps_csv(dataset: Dataset, run: Run, timeline: Timeline) -> bytes:

@@ -20,6 +20,7 @@ from ipviz.figures.tree import tree_figure
 from ipviz.progress import Progress, silent
 from ipviz.run import Run, trace_of
 from ipviz.stability.timeline import Timeline, envy_timeline
+from ipviz.studies.verdict import Verdict, judge_run
 from ipviz.tables import Dataset
 from ipviz.viewer.player import words
 
@@ -31,11 +32,11 @@ MOST_VALUES_SENT = 400_000
 class Recording:
     id: str
     title: str
-    headline: str
+    verdict: Verdict
     json: str
+    # The envy at each step, at the verdict's α.
     timeline: Timeline
     measures_itself: bool
-    cautions: tuple[words.Caution, ...]
 
 
 def build_recording(
@@ -52,13 +53,12 @@ def build_recording(
     rows = picture.rows
     space = _space(dataset) if len(rows) == dataset.n_points else None
     magnified = np.flatnonzero(np.isin(rows, () if magnify is None else magnify))
-    trace, cautions = trace_of(run), words.cautions_on(dataset, run)
-    outcome = words.outcome_of(run, cautions)
+    trace, verdict = trace_of(run), judge_run(dataset, run)
     strict = (
         timeline if run.alpha == 1 else envy_timeline(replace(trace, alpha=1.0), rows, progress)
     )
-    # A threshold that was measured afterwards would hide all envy.
-    alpha, judged = (run.alpha, timeline) if words.takes_alpha(run) else (1.0, strict)
+    alpha = verdict.alpha
+    judged = timeline if alpha == run.alpha else strict
     point_of_row = np.full(dataset.n_points + 1, -1)  # The extra entry maps -1 to itself.
     point_of_row[rows] = np.arange(len(rows))
     text = encode(
@@ -89,14 +89,12 @@ def build_recording(
                 "pseudocode": list(trace.script.pseudocode.items()),
                 "litWith": words.lines_lit_with(trace.script.pseudocode),
             },
-            "outcome": outcome,
+            "outcome": words.outcome_of(run, verdict),
             "spoilers": spoilers,
         }
     )
     digest = hashlib.sha256(text.encode()).hexdigest()[:16]
-    return Recording(
-        digest, dataset.title, outcome["headline"], text, timeline, space is not None, cautions
-    )
+    return Recording(digest, dataset.title, verdict, text, judged, space is not None)
 
 
 def encode(value: object) -> str:
@@ -180,7 +178,7 @@ def _charts(run: Run, timeline: Timeline, alpha: float) -> list[dict[str, Any]]:
             "name": "potential",
             "title": title,
             "note": note,
-            "meaning": "How spread out the clusters are." * title.startswith("Potential"),
+            "meaning": "How spread out the clusters are." if title.startswith("Potential") else "",
             "figure": curves.potential_figure(potential, kinds, band=band, estimated=any(guessed)),
             "values": potential,
             "estimated": guessed,
@@ -189,7 +187,7 @@ def _charts(run: Run, timeline: Timeline, alpha: float) -> list[dict[str, Any]]:
         {
             "name": "violation",
             "title": "Worst violation",
-            "note": "in the sample" * sampled,
+            "note": "in the sample" if sampled else "",
             "meaning": "Distance to own cluster ÷ to nearest other.",
             "figure": curves.violation_figure(worst, alpha, estimated=sampled),
             "values": worst,
@@ -198,8 +196,8 @@ def _charts(run: Run, timeline: Timeline, alpha: float) -> list[dict[str, Any]]:
         },
         {
             "name": "envious",
-            "title": "Envious points" + f" at {at_alpha}" * (alpha > 1),
-            "note": "estimated" * sampled,
+            "title": f"Envious points at {at_alpha}" if alpha > 1 else "Envious points",
+            "note": "estimated" if sampled else "",
             "meaning": "Milder envy is not counted here."
             if alpha > 1
             else "They would rather be in another cluster.",

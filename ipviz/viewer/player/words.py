@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,51 +12,27 @@ from ipviz.progress import silent
 from ipviz.run import Run, trace_of
 from ipviz.stability.audit import audit_locations
 from ipviz.stability.timeline import Timeline
-from ipviz.studies.imbalance import Imbalance, imbalance_of_run
-from ipviz.studies.verdict import ONE_CLUSTER, aside_on_the_mean, state_on_the_way, verdict_on_run
-from ipviz.tables import Dataset, doubts
-from ipviz.tables.notes import Remedy
+from ipviz.studies.audited import takes_alpha
+from ipviz.studies.verdict import ONE_CLUSTER, Verdict, aside_on_the_mean, state_on_the_way
 
 _MOST_POINTS_AUDITED_TWICE = 5_000
 
 
-class Caution(NamedTuple):
-    """A warning beside the verdict. `label` names its way out, if it has one."""
-
-    text: str
-    label: str | None
-    remedy: Remedy | Imbalance | None
-
-
-def cautions_on(dataset: Dataset, run: Run) -> tuple[Caution, ...]:
-    found = [
-        Caution(note.text, note.remedy.label if note.remedy else None, note.remedy)
-        for note in doubts(dataset, run.labels)
-    ]
-    given, auto = dataset.labels, run.algorithm == "auto"
-    # The start of a made-up scene is there to be undone, and its sizes mean nothing.
-    meant = auto or dataset.row_word == "Row"
-    repair = meant and given is not None and np.array_equal(run.labels_at(0), given)
-    if imbalance := imbalance_of_run(run, repair=repair, weights=dataset.weights):
-        label = imbalance.remedy + ", with Auto" * (not auto) if run.aggregate == "mean" else None
-        found.append(Caution(imbalance.text, label, imbalance))
-    return tuple(found)
-
-
-def outcome_of(run: Run, cautions: tuple[Caution, ...]) -> dict[str, Any]:
-    tone, headline, detail = verdict_on_run(run)
-    warnings = [
-        {"text": text, "remedy": label, "ofResult": isinstance(remedy, Imbalance)}
-        for text, label, remedy in cautions
-    ]
-    # A tick would vouch for a file that may have been misread.
-    doubted = not all(warning["ofResult"] for warning in warnings)
+def outcome_of(run: Run, verdict: Verdict) -> dict[str, Any]:
+    """The verdict as js/verdict.js draws it."""
     return {
-        "tone": "neutral" if doubted and tone == "good" else tone,
-        "headline": headline,
-        "detail": f"{detail} {_by_the_mean(run)}".strip(),
+        "tone": verdict.tone,
+        "headline": verdict.headline,
+        "detail": f"{verdict.detail} {_by_the_mean(run)}".strip(),
         "proof": _proof(run),
-        "cautions": warnings,
+        "warnings": [
+            {
+                "text": warning.text,
+                "remedy": warning.remedy and warning.remedy.label,
+                "ofResult": not warning.doubt,
+            }
+            for warning in verdict.warnings
+        ],
     }
 
 
@@ -78,13 +54,8 @@ def states_of(run: Run, timeline: Timeline, strict: Timeline, alpha: float) -> l
     return states
 
 
-def takes_alpha(run: Run) -> bool:
-    """Whether the run's α was asked for, and not measured afterwards."""
-    return find(run.algorithm, run.aggregate).default_alpha is not None
-
-
 def why_nothing_moves(run: Run) -> str:
-    """For a search whose start needs no step; else empty."""
+    """Explain a search that took no step. For any other run, return an empty string."""
     if len(run.steps) > 1 or run.status != "stable" or not takes_alpha(run):
         return ""
     if run.alpha > 1:

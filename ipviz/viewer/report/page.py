@@ -11,20 +11,18 @@ import numpy as np
 
 from ipviz import __version__, wording
 from ipviz.algorithms.constrained.goal import total_excess
-from ipviz.arrays import total_by
 from ipviz.distances.metrics import METRICS
 from ipviz.figures import palette
 from ipviz.figures.projections import project
 from ipviz.studies import summaries
 from ipviz.studies.audited import AuditedClustering
 from ipviz.studies.features import features_of
-from ipviz.studies.imbalance import imbalance
 from ipviz.studies.moves import moves
 from ipviz.studies.profiles import NOTABLE_GAP, Profile, profiles
 from ipviz.studies.pulls import pulling_columns, pulls
-from ipviz.studies.sentences import marked, percent
-from ipviz.studies.verdict import MEASURES, Verdict, verdict_on
-from ipviz.tables import SCALINGS, doubts
+from ipviz.studies.sentences import MEASURES, marked, percent
+from ipviz.studies.verdict import Verdict, judge
+from ipviz.tables import SCALINGS
 from ipviz.tables.notes import listing
 from ipviz.viewer.report import picture
 from ipviz.viewer.report.traits import trait_table
@@ -56,9 +54,6 @@ def report_html(
     projection = project(dataset)
     drawn, caption = picture.thinned(projection, dataset.n_points)
     shown = [audited] if before is None else [before, audited]
-    weights = np.ones(dataset.n_points) if dataset.weights is None else dataset.weights
-    sizes = [total_by(each.codes, weights, len(each.names)) for each in shown]
-    lopsided = imbalance(audited.names, sizes[-1], None if before is None else sizes[0])
     groups, largest = _groups(audited), _largest(audited)
     page = _template().render(
         version=__version__,
@@ -66,11 +61,9 @@ def report_html(
         audit=audit,
         dataset=dataset,
         before=before,
-        verdict=verdict or verdict_on(audit),
-        doubts=[note.text for note in doubts(dataset, audited.labels)],
-        lopsided=[lopsided.text] if lopsided else [],
+        verdict=verdict or judge(audited, check_sizes=True, before=before),
         left_out=len(dataset.table) - dataset.n_points,
-        sizes=sizes,
+        sizes=[each.weighed_sizes for each in shown],
         measure=MEASURES[audited.aggregate],
         given=dataset.labels is not None and np.array_equal(dataset.labels, shown[0].labels),
         pictures=[picture.picture(each, projection, drawn) for each in shown],

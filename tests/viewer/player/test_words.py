@@ -10,8 +10,8 @@ from ipviz.datasets import Recipe
 from ipviz.distances.metrics import FEATURE_METRICS
 from ipviz.job.presets import OPENING_RECIPE, build_preset
 from ipviz.job.search import Settings, has_theorem, run_search
+from ipviz.studies.verdict import judge_run
 from ipviz.tables import Choices, prepare, read_table
-from ipviz.viewer.player.words import cautions_on
 from tests.viewer.player.test_exports import scene_of
 
 NOT_METRICS = {"cosine", "correlation", "sqeuclidean", "braycurtis"}
@@ -65,10 +65,10 @@ def test_a_tick_by_another_aggregate_says_how_the_mean_would_judge():
 
 def test_a_drained_cluster_is_a_warning_only_where_its_size_meant_something():
     scene, settings = build_preset("shared-spot")
-    assert not cautions_on(scene, run_search(scene, settings))
+    assert not judge_run(scene, run_search(scene, settings)).warnings
     rows = [f"{x + i / 50},{name}" for x, name, n in DRAINED for i in range(n)]
     own = prepare(read_table("\n".join(["x,team", *rows]), "teams.csv"), Choices(labels="team"))
     for algorithm in ("auto", "local-search"):
         run = run_search(own, Settings(k=2, algorithm=algorithm, alpha=1, start="labels"))
-        (caution,) = cautions_on(own, run)
-        assert "drains cluster blue from 20 points to 8" in caution.text
+        (warning,) = judge_run(own, run).warnings
+        assert "drains cluster blue from 20 points to 8" in warning.text

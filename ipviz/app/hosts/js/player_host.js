@@ -76,7 +76,7 @@ class Connection {
   /** @param {import("../../../viewer/player/js/recording.js").Recording} recording */
   #mount(recording) {
     const { data, parentElement } = this.component;
-    const remedies = data.remedies.map((can, caution) => (can ? () => this.#send(caution) : null));
+    const remedies = data.remedies.map((can, warning) => (can ? () => this.#send(warning) : null));
     const options = { tour: data.tour, roomy: true, remedies };
     const player = new Player(parentElement, recording, () => this.#changed(), options);
     addEventListener("pointerdown", this.#leave, true);

@@ -81,7 +81,7 @@ export interface Outcome {
   headline: string;
   detail: string;
   proof: string;
-  cautions: { text: string; remedy: string | null; ofResult: boolean }[];
+  warnings: { text: string; remedy: string | null; ofResult: boolean }[];
 }
 
 export interface Position {

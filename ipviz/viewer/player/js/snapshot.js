@@ -69,8 +69,8 @@ export function saveSnapshot(stage) {
   );
   const { when, text } = stateAt(playback);
   write(`${when}: ${text}.`.split(" "), `600 ${em}px`);
-  for (const caution of recording.outcome.cautions)
-    write(`Warning: ${caution.text}`.split(" "), `${em * 0.8}px`);
+  for (const warning of recording.outcome.warnings)
+    write(`Warning: ${warning.text}`.split(" "), `${em * 0.8}px`);
   const [ring, dashed] = ringKeys(recording);
   const key = `Ring: ${ring}.${dashed ? ` Dashed: ${dashed}.` : ""}`;
   write(`${recording.caption} ${key}`.split(" "), `${em * 0.8}px`);

@@ -4,7 +4,7 @@
 import { element, setAttribute, setText, unbroken } from "../../js/dom.js";
 import { whole } from "../../js/wording.js";
 
-/** @typedef {((() => void) | null)[]} Remedies what takes each warning's way out, if anything can */
+/** @typedef {((() => void) | null)[]} Remedies what applies each warning's remedy, if anything can */
 
 /** @param {import("./playback.js").Playback} playback */
 export function stateAt({ recording: { states, outcome }, step, last }) {
@@ -32,19 +32,19 @@ export class Verdict {
       this.when,
       this.words,
     );
-    this.cautions = element("div", { class: "ipviz-cautions" });
-    outcome.cautions.forEach(({ text, remedy, ofResult }, index) => {
-      this.cautions.append(element("p", { role: "note", "data-of-result": `${ofResult}` }, text));
+    this.warnings = element("div", { class: "ipviz-warnings" });
+    outcome.warnings.forEach(({ text, remedy, ofResult }, index) => {
+      this.warnings.append(element("p", { role: "note", "data-of-result": `${ofResult}` }, text));
       if (!remedy || !remedies[index]) return;
       const button = element("button", { class: "ipviz-action" }, remedy);
       button.onclick = remedies[index];
-      this.cautions.append(button);
+      this.warnings.append(button);
     });
-    if (outcome.cautions.length) {
+    if (outcome.warnings.length) {
       const flag = element("button", { class: "ipviz-flag" }, "See the warning");
       flag.onclick = () => {
         playback.select(null);
-        requestAnimationFrame(() => this.cautions.scrollIntoView({ block: "nearest" }));
+        requestAnimationFrame(() => this.warnings.scrollIntoView({ block: "nearest" }));
       };
       this.state.append(flag);
     }
@@ -54,11 +54,11 @@ export class Verdict {
     const steps = `${whole(playback.last)} step${playback.last === 1 ? "" : "s"}`;
     this.waiting = [
       element("div", { class: "ipviz-waiting" }, `The run takes ${steps}.`, skip),
-      this.cautions,
+      this.warnings,
     ];
     this.ended = [
       element("h3", { "data-tone": outcome.tone }, ...unbroken(outcome.headline)),
-      this.cautions,
+      this.warnings,
       element("p", {}, ...unbroken(outcome.detail)),
       element("p", { class: "ipviz-guarantee" }, ...unbroken(outcome.proof)),
     ];
