@@ -11,21 +11,22 @@ from ipviz.progress import Progress
 from ipviz.stability.envy import threshold
 from ipviz.stability.mean_table import MeanTable
 
-# Up to this many points, all are followed and all may move.
+# Up to this many points, the envy of all is tracked (they are *followed*) and all may move.
 _WHOLE = 2_500
 _TRIALS_A_POINT, _TRIALS = 150, (4_000, 100_000)
 # Beyond, a round follows a sample, with the worst points for certain, and moves a smaller one.
 _FOLLOWED, _WORST, _MOVERS = 3_000, 300, 1_000
 _TRIALS_A_MOVER = 8
-# The rounds where all are followed; otherwise one for so many restless points, within bounds.
+# The number of rounds if all points are followed. Otherwise there is one round for every so many
+# envious or moved points, within these bounds.
 _ROUNDS, _RESTLESS_A_ROUND, _SAMPLED_ROUNDS = 8, 35, (24, 120)
 # A move costs more with each cluster, so beyond this many there are fewer sampled rounds.
 _MANY_CLUSTERS = 15
-# From the first trial to the last: the temperature, as a share of a typical envious point's cost,
+# The temperature at the first and the last trial, as a share of a typical envious point's cost.
 _HEAT = (0.4, 0.03)
-# and the share of the time for which a limit may be broken.
-_LAWLESS = (0.5, 0.1)
-_POLISHING_HEAT, _POLISHING_LAWLESS = (0.01, 1e-4), (0.05, 0.005)
+# The share of the time for which a limit may be broken, at the first and the last trial.
+_INFEASIBLE = (0.5, 0.1)
+_POLISHING_HEAT, _POLISHING_INFEASIBLE = (0.01, 1e-4), (0.05, 0.005)
 # Among few points one move changes much, and trials are cheap, so warmer starts are tried too.
 _FEW, _WARMTHS = 300, (1, 4, 16)
 
@@ -52,15 +53,15 @@ class Annealer:
         """Cool from `origin`, which may be outside the limits."""
         for warmth in _WARMTHS if self._space.n <= _FEW else _WARMTHS[:1]:
             if self.standing.envious:
-                self._run(origin, effort, warmth * np.array(_HEAT), np.array(_LAWLESS), progress)
+                self._run(origin, effort, warmth * np.array(_HEAT), np.array(_INFEASIBLE), progress)
 
     def polish(self, effort: float, progress: Progress) -> None:
         """Take the last small gains, which include undoing moves that were not needed."""
-        heat, lawless = np.array(_POLISHING_HEAT), np.array(_POLISHING_LAWLESS)
-        self._run(self.best, effort, heat, lawless, progress)
+        heat, infeasible = np.array(_POLISHING_HEAT), np.array(_POLISHING_INFEASIBLE)
+        self._run(self.best, effort, heat, infeasible, progress)
 
     def _run(
-        self, origin: MeanTable, effort: float, heat: Floats, lawless: Floats, progress: Progress
+        self, origin: MeanTable, effort: float, heat: Floats, infeasible: Floats, progress: Progress
     ) -> None:
         goal, table, n = self._goal, origin.copy(), self._space.n
         violation = np.minimum(table.envy().violation, LARGEST_VIOLATION)
@@ -74,7 +75,7 @@ class Annealer:
             effort *= min(1, _MANY_CLUSTERS / table.k) ** 0.5
             rounds = max(2, round(effort * np.clip(restless / _RESTLESS_A_ROUND, *_SAMPLED_ROUNDS)))
             trials = _TRIALS_A_MOVER * _MOVERS
-        heats, shares = (np.geomspace(a, b, rounds + 1) for a, b in (scale * heat, lawless))
+        heats, shares = (np.geomspace(a, b, rounds + 1) for a, b in (scale * heat, infeasible))
         prices = np.full(table.k + 3, scale)
         for done in range(rounds):
             progress("Lowering envy within the limits", done / rounds)
@@ -88,7 +89,7 @@ class Annealer:
         scale: float,
         trials: int,
         heat: Floats,
-        lawless: Floats,
+        infeasible: Floats,
     ) -> None:
         goal, space, standing = self._goal, self._space, self._goal.standing(table)
         points, window = self._window(table)
@@ -104,12 +105,12 @@ class Annealer:
             spare_heads=float(goal.bounds.envious - standing.envious),
             head_cost=goal.head_cost,
             move_cost=MOVE_COST,
-            pawn_cost=goal.pawn_cost,
+            worsening_penalty=goal.worsening_penalty,
             unit=float(space.total_weight / goal.rows.sum()),
             scale=scale,
         )
         chain, best = kernel.Chain(labels, sums, table.sizes.copy(), members, prices), labels.copy()
-        if kernel.anneal(window, chain, rules, trials, heat, lawless, self._rng, best):
+        if kernel.anneal(window, chain, rules, trials, heat, infeasible, self._rng, best):
             _relabel(table, points, best)
             self.offer(table)
         _relabel(table, points, labels)

@@ -52,7 +52,7 @@ class Rules(NamedTuple):
     # As in `Goal.rank`.
     head_cost: float
     move_cost: float
-    pawn_cost: float
+    worsening_penalty: float
     # The mean weight of a row, and the cost of a typical envious point.
     unit: float
     scale: float
@@ -65,13 +65,13 @@ def anneal(
     rules: Rules,
     trials: int,
     heat: Floats,
-    lawless: Floats,
+    infeasible: Floats,
     rng: np.random.Generator,
     best: Ints,
 ) -> bool:
     """Advance `chain`, and fill `best` with its cheapest labels within the limits, if it met any.
 
-    `heat` and `lawless` each hold a value for the first trial and one for the last: the
+    `heat` and `infeasible` each hold a value for the first trial and one for the last: the
     temperature, and the share of the time for which a limit may be broken.
     """
     labels, sums, sizes, members, prices = chain
@@ -89,13 +89,13 @@ def anneal(
     for _ in range(trials * _DRAWS_A_TRIAL):
         if changed:
             changed = False
-            lawful = above == 0 and moved <= rules.spare_moves and heads <= most_heads
+            feasible = above == 0 and moved <= rules.spare_moves and heads <= most_heads
             for cluster in range(k):
-                lawful &= rules.lowest[cluster] <= sizes[cluster] <= rules.highest[cluster]
+                feasible &= rules.lowest[cluster] <= sizes[cluster] <= rules.highest[cluster]
             cost = excess + rules.head_cost * heads + rules.move_cost * moved
             # Having no envy at all beats any saving in moves.
             cost -= reward if heads == 0 else 0.0
-            if lawful and cost < lowest_cost:
+            if feasible and cost < lowest_cost:
                 lowest_cost, found = cost, True
                 for j in range(m):
                     best[j] = labels[j]
@@ -149,7 +149,7 @@ def anneal(
 
         done += 1
         if done % _TRIALS_BETWEEN_REPRICINGS == 0:
-            share = _between(lawless, progress)
+            share = _between(infeasible, progress)
             for cluster in range(k):
                 _reprice(prices, cluster, _breach(rules, cluster, sizes[cluster]) > 0, share, rules)
             _reprice(prices, BUDGET, moved > rules.spare_moves, share, rules)
@@ -165,7 +165,7 @@ def _between(ends: Floats, progress: float) -> float:
 
 @kernel()
 def _steep(rows: float) -> float:
-    """A breach by a few rows lets points trade places; a large one only has to be undone."""
+    """The penalty for a breach of so many rows. It is mild for a few, so that points can swap."""
     return rows * (1 + rows / 16) if rows > 0 else 0.0
 
 
@@ -228,7 +228,7 @@ def _envy_after(
     per_b, inside_b = 1 / size_b, 1 / (size_b - 1) if size_b > 1 + 1e-9 else 0.0
     firsts, seconds, thirds, nearest, next_nearest = near[0], near[1], near[2], rivals[0], rivals[1]
     alpha, ceiling, grain = rules.alpha, min(rules.ceiling, LARGEST_VIOLATION), window.grain
-    bearable, pawn_cost = window.bearable, rules.pawn_cost
+    bearable, worsening_penalty = window.bearable, rules.worsening_penalty
     excess = heads = above = 0.0
     for j in range(len(labels)):
         to_a, to_b = sums_a[j] - weight * row[j], sums_b[j] + weight * row[j]
@@ -245,7 +245,7 @@ def _envy_after(
         violation = violation if violation < LARGEST_VIOLATION else LARGEST_VIOLATION
         # Products, because the compiler will not vectorise a sum that is conditional.
         sacrifice = max(violation, bearable[j]) - bearable[j]
-        excess += stakes[j] * (max(violation, alpha) - alpha + pawn_cost * sacrifice)
+        excess += stakes[j] * (max(violation, alpha) - alpha + worsening_penalty * sacrifice)
         heads += counts[j] * (violation > alpha)
         above += (violation - ceiling) * (violation > ceiling)
     return excess, heads, above

@@ -16,13 +16,13 @@ from ipviz.stability.table import EnvyTable
 
 # Violations are capped here, so that an infinite one can be compared with others.
 LARGEST_VIOLATION = 1e6
-# In the units of excess: what a moved row costs, which only keeps needless moves away,
+# The cost of a moved row, in units of excess. It is only large enough to prevent needless moves.
 MOVE_COST = 0.0002
-# and what an envious row costs besides its excess: this share of the mean excess, within bounds.
+# Besides its excess, an envious row costs this share of the mean excess, within these bounds.
 _HEAD_SHARE, _HEAD_COSTS = 0.2, (0.01, 0.1)
-# So that a repair makes no point a pawn, a violation counts this many times more where it is above
-# both the point's own at the start and this factor over alpha.
-_PAWN_COST, _PAWN_FROM = 1.0, 1.1
+# A repair should not help most points by making one much worse off. So a violation is penalised
+# again where it exceeds both the point's own at the start and this factor times alpha.
+_WORSENING_PENALTY, _WORSENING_FROM = 1.0, 1.1
 # A violation that nothing has changed is measured again to within this share.
 _ROUNDING = 1e-10
 
@@ -34,7 +34,7 @@ def total_excess(audit: Audit, weights: Floats | None) -> float:
 
 
 class Standing(NamedTuple):
-    """A clustering's figures."""
+    """The figures by which a clustering is judged."""
 
     worst: float
     worst_point: int
@@ -43,12 +43,12 @@ class Standing(NamedTuple):
     moved: int
     # The total distance of the sizes from their limits.
     breach: float
-    # The total by which violations exceed what each point can be asked to bear.
+    # The total by which violations exceed `Goal.bearable`, above which worsening is penalised.
     sacrifice: float
 
 
 class Goal:
-    """`start` is the table of the clustering from which moves are counted."""
+    """Ranks clusterings, and says which are acceptable. Moves are counted from `start`."""
 
     def __init__(self, terms: Terms, locations: Locations, start: EnvyTable, alpha: float) -> None:
         space, of_row = locations.space, locations.of_row
@@ -59,14 +59,14 @@ class Goal:
         # In the user's units, which the space rescales if any weight is below 1.
         self.weights = total_by(of_row, terms.weights, space.n)
         self.stakes = self.weights * (self.rows.sum() / self.weights.sum())
-        self.bearable = np.clip(start.envy().violation, _PAWN_FROM * alpha, LARGEST_VIOLATION)
+        self.bearable = np.clip(start.envy().violation, _WORSENING_FROM * alpha, LARGEST_VIOLATION)
         self.start = self.standing(start)
-        # Nobody is sacrificed for the total, unless the start itself is not allowed.
+        # The result may be no worse than the start, unless the start itself breaks the limits.
         unbounded = Standing(math.inf, 0, len(of_row), math.inf, 0, 0, 0)
         self.bounds = unbounded if self.start.breach else self.start
         mean_excess = self.start.excess / max(self.start.envious, 1)
         self.head_cost = float(np.clip(_HEAD_SHARE * mean_excess, *_HEAD_COSTS))
-        self.pawn_cost = 0.0 if terms.home is None else _PAWN_COST
+        self.worsening_penalty = 0.0 if terms.home is None else _WORSENING_PENALTY
         self.ceiling = max(self.bounds.worst * (1 + _ROUNDING), threshold(alpha))
 
     def standing(self, table: EnvyTable) -> Standing:
@@ -86,7 +86,7 @@ class Goal:
 
     def rank(self, standing: Standing) -> tuple[bool, float]:
         """Lower is better."""
-        excess = standing.excess + self.pawn_cost * standing.sacrifice
+        excess = standing.excess + self.worsening_penalty * standing.sacrifice
         cost = excess + self.head_cost * standing.envious + MOVE_COST * standing.moved
         return standing.envious > 0, cost
 

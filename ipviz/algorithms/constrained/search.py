@@ -1,4 +1,7 @@
-"""The search within limits: the ordinary run if it keeps them, and annealing if not."""
+"""The search within limits: the ordinary run if that keeps them, and simulated annealing if not.
+
+It is ipviz's own heuristic and not from the paper, which has no limits on moves or sizes.
+"""
 
 from __future__ import annotations
 
@@ -8,14 +11,10 @@ from dataclasses import replace
 import numpy as np
 
 from ipviz.algorithms.auto.search import AUTO
-from ipviz.algorithms.constrained.balancing import balance, costs_in
-from ipviz.algorithms.constrained.fitting import fit
 from ipviz.algorithms.constrained.goal import Goal
-from ipviz.algorithms.constrained.narration import PSEUDOCODE
-from ipviz.algorithms.constrained.route import Route
-from ipviz.algorithms.constrained.starts import fitted_start, renumbered
+from ipviz.algorithms.constrained.route import PSEUDOCODE, Route
+from ipviz.algorithms.constrained.starts import balance, costs_in, fit, fitted_start, renumbered
 from ipviz.algorithms.constrained.terms import Terms
-from ipviz.algorithms.constrained.twins import pieces
 from ipviz.arrays import Ints
 from ipviz.distances.locations import Locations
 from ipviz.errors import SettingError
@@ -42,7 +41,8 @@ _POLISHING_EFFORT = 0.15
 def keep_within(
     terms: Terms, ordinary: Run, problem: Problem, locate: Callable[[Ints], Locations]
 ) -> Run:
-    """`ordinary` solved `problem` without limits. `locate` parts twins that differ in a key."""
+    """Return `ordinary`, the run without limits, if it keeps them, and otherwise search again.
+    `locate` makes new locations, in which duplicate rows with different keys are separate."""
     fits = ordinary.status == "stable" and terms.allow(trace_of(ordinary).codes_at(-1))
     if fits and (terms.home is None or _never_strays(terms, ordinary)):
         return ordinary
@@ -67,7 +67,7 @@ def _search(
     else:
         fitted = fit(terms, start, costs_in(table)[:, problem.locations.of_row])
 
-    if (keys := pieces(problem.locations, terms, start, fitted)) is not None:
+    if (keys := _duplicate_keys(problem.locations, terms, start, fitted)) is not None:
         problem = replace(problem, locations=locate(keys))
         table = _table(problem, start)
     # Rows of weight 0 follow their nearest row, except out of a clustering that was given.
@@ -164,3 +164,33 @@ def _moved_to(table: MeanTable, labels: Ints) -> MeanTable:
     table, changed = table.copy(), np.flatnonzero(table.labels != labels)
     table.relabel(changed, labels[changed])
     return table
+
+
+def _duplicate_keys(locations: Locations, terms: Terms, start: Ints, fitted: Ints) -> Ints | None:
+    """A key for each row, which differs between duplicates that must be able to move separately.
+
+    That is so if only one is pinned, if `fitted` separates them, or if together they are too many
+    to move. The last kind are cut into pieces of 1, 2, 4, ... rows, which can add up to any number.
+    Returns None if all duplicates can stay together.
+    """
+    rows = np.flatnonzero(~locations.weightless)
+    if len(rows) == locations.space.n:
+        return None
+    groups = _numbered((locations.of_row[rows] * terms.k + fitted[rows]) * 2 + terms.pinned[rows])
+    counts, weights = np.bincount(groups), np.bincount(groups, terms.weights[rows])
+    room = (terms.highest - terms.lowest)[start[rows]]
+    unwieldy = (counts[groups] > terms.max_moved) | (weights[groups] > room)
+    order = np.argsort(groups, kind="stable")
+    place = np.argsort(order) - (np.cumsum(counts) - counts)[groups]
+    piece = np.where(unwieldy & ~terms.pinned[rows], np.log2(place + 1), 0).astype(np.int64)
+
+    keys = np.empty(len(start), dtype=np.int64)
+    keys[rows] = _numbered(groups * 64 + piece)
+    if keys[rows].max() + 1 == locations.space.n:
+        return None
+    keys[locations.weightless] = keys[locations.first_row[locations.of_row[locations.weightless]]]
+    return keys
+
+
+def _numbered(keys: Ints) -> Ints:
+    return np.unique(keys, return_inverse=True)[1].astype(np.int64)
