@@ -18,7 +18,7 @@ class SettingError(ValueError):
     (('min_size',), "MIN_SIZE is too large for '{north}'.")
     """
 
-    def __init__(self, template: str, **values: object) -> None:
+    def __init__(self, template: str, **values: Any) -> None:
         self.template, self.values = template, values
         named = dict.fromkeys(name for _, name, _, _ in Formatter().parse(template))
         self.fields = tuple(name for name in named if name and name not in values)

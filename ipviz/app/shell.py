@@ -20,14 +20,15 @@ from ipviz.app.hosts.downloads import download_channel
 from ipviz.app.hosts.uploads import protect_uploads
 from ipviz.app.pages import PAGES
 from ipviz.app.state import links, store
-from ipviz.app.state.address import show_in_address, writing_for
 from ipviz.app.state.app_state import AppState, Position, Result
+from ipviz.app.state.links import show_in_address, writing_for
 from ipviz.app.state.store import NEWS, STATE, News
 from ipviz.app.widgets.header import header
 from ipviz.app.widgets.progress import compute, results_to_keep
 from ipviz.app.widgets.text import as_typed
 from ipviz.datasets import Recipe
-from ipviz.job.search import Settings, run_search
+from ipviz.job.search import run_search
+from ipviz.job.settings import Settings
 from ipviz.run import trace_of
 from ipviz.stability.timeline import envy_timeline
 from ipviz.tables import Dataset

@@ -15,7 +15,8 @@ from ipviz.course.paper import Statement
 from ipviz.datasets import Recipe
 from ipviz.figures.axes import Spec
 from ipviz.job.presets import PRESET_TITLES, build_preset
-from ipviz.job.search import Settings, run_search
+from ipviz.job.search import run_search
+from ipviz.job.settings import Settings
 from ipviz.run import Run
 from ipviz.tables import Dataset
 from ipviz.viewer.board.sketch import Sketch, sketch_settings

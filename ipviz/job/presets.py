@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from ipviz.datasets import Recipe, constructions, showcases
 from ipviz.datasets.constructions import Construction
-from ipviz.job.search import Settings
+from ipviz.job.settings import Settings
 from ipviz.tables import Dataset
 
 # Small enough to need no compiled kernel, and seeded so that the run has a merge and a split.

@@ -16,7 +16,7 @@ from ipviz.app.inspect.inspection import VIEWS
 from ipviz.app.state.app_state import AppState
 from ipviz.app.state.editor import DataEditor
 from ipviz.app.state.links import from_query
-from ipviz.job.search import Settings
+from ipviz.job.settings import Settings
 from ipviz.paths import APP_FOLDER
 from ipviz.studies.repair import Repairer
 from ipviz.tables import Dataset

@@ -15,7 +15,8 @@ from ipviz import wording
 from ipviz.datasets import Recipe
 from ipviz.figures import palette
 from ipviz.job.presets import OPENING_RECIPE, OPENING_SETTINGS
-from ipviz.job.search import Settings, run_search
+from ipviz.job.search import run_search
+from ipviz.job.settings import Settings
 from ipviz.run import trace_of
 from ipviz.tables import Dataset
 from tests.browser import playing

@@ -6,7 +6,8 @@ from ipviz.algorithms.registry import ALGORITHMS
 from ipviz.app.state import links
 from ipviz.datasets import Recipe
 from ipviz.job.presets import build_preset
-from ipviz.job.search import Settings, algorithms_for, fit_settings, run_search, starts_for
+from ipviz.job.search import algorithms_for, fit_settings, run_search, starts_for
+from ipviz.job.settings import Settings
 from ipviz.tables import Dataset
 
 LINE = Recipe("blobs", n=9, centres=2, dimensions=1).build()

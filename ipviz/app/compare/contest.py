@@ -11,7 +11,8 @@ from ipviz.app.state.app_state import AppState
 from ipviz.app.state.store import kept
 from ipviz.app.widgets import controls as widgets
 from ipviz.app.widgets import elements
-from ipviz.job.search import count_labels, most_clusters
+from ipviz.job.search import count_labels
+from ipviz.job.settings import most_clusters
 from ipviz.studies.baselines import BASELINES
 from ipviz.studies.comparison import GIVEN, Bench, Terms, refusals
 

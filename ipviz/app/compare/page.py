@@ -11,7 +11,7 @@ from ipviz.app.state.app_state import AppState
 from ipviz.app.widgets import elements, page_links
 from ipviz.app.widgets.loading import finish_loading
 from ipviz.app.widgets.verdict import show_warnings
-from ipviz.job.search import most_clusters
+from ipviz.job.settings import most_clusters
 from ipviz.tables import doubts
 
 _VIEWS = {"Side by side": pictures_view, "Table": table_view, "Across k": across_view}

@@ -10,7 +10,7 @@ from ipviz.app.learn.exhibits import Attempt, OnShow, attempt_at, show
 from ipviz.app.pages import PAGES
 from ipviz.app.sandbox.page import open_in_sandbox
 from ipviz.app.shell import get_state, open_in_play, page
-from ipviz.app.state.address import show_in_address
+from ipviz.app.state.links import show_in_address
 from ipviz.app.state.store import kept
 from ipviz.app.widgets.controls import field
 from ipviz.app.widgets.progress import compute

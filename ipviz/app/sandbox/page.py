@@ -11,8 +11,8 @@ from ipviz.app.hosts.downloads import download
 from ipviz.app.hosts.player import FILL_SCREEN
 from ipviz.app.pages import PAGES
 from ipviz.app.shell import open_in_play, page
-from ipviz.app.state.address import show_in_address
 from ipviz.app.state.app_state import AppState
+from ipviz.app.state.links import show_in_address
 from ipviz.app.state.store import kept
 from ipviz.app.widgets.text import as_typed
 from ipviz.course.drawings import EXAMPLES, OPENING

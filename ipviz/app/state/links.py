@@ -1,12 +1,18 @@
-"""Writing a visitor's state as the parameters of a link, and reading it back.
+"""A visitor's state as a link: writing it, showing it in the address bar, and reading it.
 
 Links are a saved format, which docs/app.md describes. Parameters may be added but never renamed,
 and what an absent one means may not change. The data's parameters come from `Recipe`, and the
 search's from the table in `ipviz.job.settings`. Only the view and the position are handled here.
 """
 
-from collections.abc import Mapping
+import secrets
+from collections.abc import Iterable, Mapping
+from pathlib import Path
 
+import streamlit as st
+
+from ipviz.app.components import component
+from ipviz.app.pages import PATHS
 from ipviz.app.state.app_state import AppState, Position
 from ipviz.datasets import QUERY_KEYS, Recipe
 from ipviz.figures.projections import View, fit_view, methods_for
@@ -26,6 +32,7 @@ _SETTING_KEYS = [FIELDS[name].key for name in values_of(Settings())]
 LINK_KEYS = (*QUERY_KEYS, "scene", *_SETTING_KEYS, "view", "x", "y", "step", "point")
 
 _OWN_DATA = "own"
+_PAGE = "ipviz-page"
 
 
 def to_query(state: AppState) -> dict[str, str]:
@@ -103,3 +110,17 @@ def _read_view(link: Parameters, state: AppState) -> None:
     method = link.choice("view", methods_for(state.dataset))
     across, up = (link.choice(key, state.dataset.numeric_columns) for key in "xy")
     state.view = fit_view(View(method, (across, up) if across and up else None), state.dataset)
+
+
+def writing_for(title: str) -> None:
+    """Record which page this run draws, so that it never writes to another page's address."""
+    st.session_state[_PAGE] = title
+
+
+def show_in_address(ours: Iterable[str], query: Mapping[str, str], *, key: str) -> None:
+    """Replace the parameters named in `ours` with `query`, and leave any others alone."""
+    mount = component("address", Path(__file__).parent / "js/address.js")
+    others = [path for title, path in PATHS.items() if title != st.session_state[_PAGE]]
+    data = {"ours": list(ours), "query": query, "otherPages": others}
+    # The serial forces a write even if nothing changed, as Back may have brought an older address.
+    mount(data=data | {"serial": secrets.token_hex(4)}, key=f"ipviz-unseen-{key}")

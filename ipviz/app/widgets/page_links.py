@@ -17,8 +17,8 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from ipviz.app.state.address import show_in_address
 from ipviz.app.state.app_state import AppState
+from ipviz.app.state.links import show_in_address
 from ipviz.app.state.store import kept
 from ipviz.app.widgets.controls import bound
 from ipviz.app.widgets.elements import MOST_ALPHA

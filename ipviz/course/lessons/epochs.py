@@ -9,7 +9,7 @@ from ipviz.course.figures import Drift, drift_figure, epochs_figure
 from ipviz.course.lesson import Lesson, Panel, Picture, Replay, figure_of
 from ipviz.course.paper import Statement, cite
 from ipviz.distances.make_space import make_space
-from ipviz.job.search import Settings
+from ipviz.job.settings import Settings
 from ipviz.tables import Dataset
 from ipviz.wording import number
 

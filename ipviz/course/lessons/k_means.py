@@ -9,7 +9,7 @@ import numpy as np
 from ipviz.course.lesson import Drawing, Lesson, Panel, Picture, Replay, figure_of
 from ipviz.course.paper import NOT_IN_PAPER, Statement
 from ipviz.datasets import SAMPLES, Recipe
-from ipviz.job.search import Settings
+from ipviz.job.settings import Settings
 from ipviz.wording import count, number
 
 RECIPE = Recipe("gapminder", features=("GDP per person", "life expectancy"))

@@ -10,7 +10,8 @@ from ipviz.algorithms.exhaustive import count_clusterings
 from ipviz.course.drawings import lesson_sketch
 from ipviz.course.lesson import Drawing, Lesson, Panel, Picture, Replay, figure_of
 from ipviz.course.paper import OTHER, OWN, Statement, cite
-from ipviz.job.search import Settings, run_search
+from ipviz.job.search import run_search
+from ipviz.job.settings import Settings
 from ipviz.viewer.board.sketch import Sketch
 from ipviz.wording import ratio
 

@@ -11,7 +11,7 @@ from ipviz.course.figures import Sampling, draws_figure, estimates_figure, point
 from ipviz.course.lesson import Experiment, Lesson, Panel, Picture, Replay
 from ipviz.course.paper import NOT_IN_PAPER, Statement, cite
 from ipviz.distances.make_space import make_space
-from ipviz.job.search import Settings
+from ipviz.job.settings import Settings
 from ipviz.stability.sampling import ClusterSampler
 from ipviz.wording import number
 

@@ -14,7 +14,8 @@ from ipviz.course.paper import Statement, cite
 from ipviz.figures import axes
 from ipviz.figures.axes import Spec
 from ipviz.figures.tree import tree_figure
-from ipviz.job.search import Settings, run_search
+from ipviz.job.search import run_search
+from ipviz.job.settings import Settings
 from ipviz.run import trace_of
 from ipviz.wording import number, ratio
 

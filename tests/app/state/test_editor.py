@@ -6,7 +6,7 @@ import ipviz
 from ipviz.app.state.app_state import AppState
 from ipviz.app.state.editor import DataEditor
 from ipviz.datasets import Recipe
-from ipviz.job.search import Settings
+from ipviz.job.settings import Settings
 from ipviz.paths import DATA_FOLDER
 from ipviz.tables import result_csv
 

@@ -5,7 +5,7 @@ from ipviz.app.state.app_state import Position
 from ipviz.datasets import Recipe
 from ipviz.figures.projections import View
 from ipviz.job.presets import OPENING_RECIPE, OPENING_SETTINGS, PRESET_TITLES
-from ipviz.job.search import Settings
+from ipviz.job.settings import Settings
 from ipviz.tables import Dataset
 
 # Links like this one are in people's slides. Never edit it to make a test pass.

@@ -8,7 +8,8 @@ from ipviz.algorithms.registry import ALGORITHMS
 from ipviz.app.state import links
 from ipviz.datasets import Recipe
 from ipviz.job.presets import OPENING_RECIPE, OPENING_SETTINGS, build_preset
-from ipviz.job.search import Settings, usual_settings
+from ipviz.job.search import usual_settings
+from ipviz.job.settings import Settings
 from ipviz.tables import Dataset
 
 NAMES = list(dict.fromkeys(entry.name for entry in ALGORITHMS))

@@ -11,7 +11,8 @@ from ipviz.algorithms.registry import ALGORITHMS
 from ipviz.datasets import Recipe
 from ipviz.figures.projections import project
 from ipviz.job.presets import OPENING_RECIPE, OPENING_SETTINGS
-from ipviz.job.search import Settings, fit_settings, run_search
+from ipviz.job.search import fit_settings, run_search
+from ipviz.job.settings import Settings
 from ipviz.run import trace_of
 from ipviz.stability.timeline import envy_timeline
 from ipviz.studies.audited import clustering_csv

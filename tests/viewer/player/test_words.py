@@ -9,7 +9,8 @@ from ipviz.algorithms.registry import find
 from ipviz.datasets import Recipe
 from ipviz.distances.metrics import FEATURE_METRICS
 from ipviz.job.presets import OPENING_RECIPE, build_preset
-from ipviz.job.search import Settings, has_theorem, run_search
+from ipviz.job.search import has_theorem, run_search
+from ipviz.job.settings import Settings
 from ipviz.studies.verdict import judge_run
 from ipviz.tables import Choices, prepare, read_table
 from tests.viewer.player.test_exports import scene_of
