@@ -10,7 +10,7 @@ from functools import partial
 from string import ascii_uppercase
 from typing import Any, NamedTuple
 
-from ipviz.datasets import Recipe, constructions, showcases
+from ipviz.datasets import Recipe, constructions
 from ipviz.datasets.constructions import Construction
 from ipviz.job.settings import Settings
 from ipviz.tables import Dataset
@@ -38,7 +38,7 @@ _SHOWCASES = {
     "regroup": _preset(
         "Regrouping",
         "Moves alone leave two clusters on one island. A merge and a split mend that.",
-        showcases.islands,
+        constructions.islands,
         "auto",
         start="random",
         seed=36,
@@ -46,14 +46,14 @@ _SHOWCASES = {
     "restless": _preset(
         "Restless points",
         "The moves go round in a circle, until a nudge and a new start find a better way.",
-        partial(showcases.scattered, 18, 4, seed=369),
+        partial(constructions.scattered, 18, 4, seed=369),
         "auto",
         start="k-center",
     ),
     "median-restless": _preset(
         "Restless points (median)",
         "By median distance too, moves can circle. It takes nudges and a new start.",
-        partial(showcases.scattered, 20, 5, seed=49),
+        partial(constructions.scattered, 20, 5, seed=49),
         "auto",
         aggregate="median",
         start="random",
@@ -61,20 +61,20 @@ _SHOWCASES = {
     "strays": _preset(
         "Strays",
         "At α = 2 log 16 = 8, four strays go home, and each move lowers the potential.",
-        showcases.strays,
+        constructions.strays,
         "local-search",
     ),
     "median-strays": _preset(
         "Strays (median)",
         "The median's guarantee starts at α = 127, so the villages must be this tight.",
-        partial(showcases.strays, radius=0.02),
+        partial(constructions.strays, radius=0.02),
         "local-search",
         aggregate="median",
     ),
     "long-edges": _preset(
         "Long edges (max)",
         "Each move trades a long distance inside a cluster for shorter ones, even at α = 1.",
-        partial(showcases.scattered, 12, 3, seed=2),
+        partial(constructions.scattered, 12, 3, seed=2),
         "local-search",
         aggregate="max",
         start="random",
@@ -82,53 +82,53 @@ _SHOWCASES = {
     "shared-spot": _preset(
         "Shared spot",
         "At α = 4 log 16 = 16, two clusters on one spot merge, and a wide one is split.",
-        showcases.shared_spot,
+        constructions.shared_spot,
         "merge-split",
         seed=236,
     ),
     "median-spot": _preset(
         "Shared spot (median)",
         "At α = 127, two clusters on one spot merge, and one far point founds a new cluster.",
-        partial(showcases.shared_spot, radius=0.02, spot=0.0002),
+        partial(constructions.shared_spot, radius=0.02, spot=0.0002),
         "merge-split",
         aggregate="median",
     ),
     "epochs": _preset(
         "Epochs",
         "At α = 16 log 16 = 64: epochs, refreshed averages, a merge, a split and a move.",
-        partial(showcases.shared_spot, radius=0.15),
+        partial(constructions.shared_spot, radius=0.15),
         "fast",
         seed=98,
     ),
     "islands": _preset(
         "Islands",
         "Each island is narrower than the water around it (β < 1), so no point is envious.",
-        showcases.islands,
+        constructions.islands,
         "separated",
     ),
     "border": _preset(
         "Border",
         "Small pieces on the border change sides whole. That bounds envy, but leaves some.",
-        partial(showcases.scattered, 60, 2, seed=28),
+        partial(constructions.scattered, 60, 2, seed=28),
         "ball-carving",
     ),
     "street": _preset(
         "Street",
         "On a line, the boundaries between clusters slide left until no point is envious.",
-        partial(showcases.scattered, 16, 4, seed=2, dimensions=1),
+        partial(constructions.scattered, 16, 4, seed=2, dimensions=1),
         "line",
     ),
     "chains": _preset(
         "Chains (min)",
         "Cutting the two longest links leaves every point with its nearest neighbour.",
-        showcases.chains,
+        constructions.chains,
         "single-linkage",
         aggregate="min",
     ),
     "eight-points": _preset(
         "Eight points",
         "All 966 ways to make three clusters are tried. Each step is a new best.",
-        partial(showcases.scattered, 8, 3, seed=2),
+        partial(constructions.scattered, 8, 3, seed=2),
         "exhaustive",
     ),
 }
