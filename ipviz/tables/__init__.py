@@ -7,8 +7,8 @@ from ipviz.tables.notes import Note, TableError
 from ipviz.tables.options import NO_COLUMN, Choices, ReadOptions, row_numbers
 from ipviz.tables.preparing.dataset import MISSING_GROUP, Dataset
 from ipviz.tables.preparing.doubts import doubts
+from ipviz.tables.preparing.points import SCALINGS
 from ipviz.tables.preparing.preparation import prepare, with_choices
-from ipviz.tables.preparing.scaling import SCALINGS
 from ipviz.tables.reading.formats.registry import FORMAT_NAMES, NON_CSV_ENDINGS, sheet_names
 from ipviz.tables.reading.reader import read_file, read_table
 from ipviz.tables.reading.table import Table

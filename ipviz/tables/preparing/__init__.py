@@ -1,1 +1,1 @@
-"""From a `Table` to points."""
+"""Turning a `Table` into points that are ready to cluster. Start at `preparation.py`."""

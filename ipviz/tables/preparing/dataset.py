@@ -105,7 +105,7 @@ class Dataset:
         labels: ArrayLike | None = None,
         metric: str = DEFAULT_METRIC,
     ) -> Dataset:
-        """Plain coordinates, used as they are."""
+        """Make a data set from plain coordinates, which are not scaled."""
         X = np.array(points, dtype=np.float64)
         X = X[:, None] if X.ndim == 1 else X
         if X.ndim != 2 or X.size == 0 or not np.isfinite(X).all():
@@ -174,11 +174,11 @@ class Dataset:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A key for caches: equal only for data sets that look and cluster alike."""
+        """A key for caches, which is equal only for data sets that look and cluster alike."""
         roles = (self.name_column, self.group_column, self.label_column, self.pin_column)
         settings = (self.title, self.metric, self.X.shape, self.feature_names, self.row_word, roles)
         digest = hashlib.sha256(repr((settings, list(self.table))).encode())
-        # The whole table counts: a cache is shared, and must not serve one visitor another's names.
+        # All columns are hashed, so that a shared cache never shows one visitor another's names.
         for _, column in self.table.items():
             cells = to_arrow(column)
             digest.update(repr((cells.offset, len(cells))).encode())

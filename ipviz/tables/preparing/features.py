@@ -49,7 +49,7 @@ class Feature(NamedTuple):
 
 
 def choose_features(table: Table, choices: Choices, taken: Mapping[str, str]) -> list[Feature]:
-    """Of the `taken` columns, labels and pins are never features; the others only by name."""
+    """Pick the features. Columns `taken` by a role must be named; labels and pins never count."""
     metric = METRICS[choices.metric or DEFAULT_METRIC]
     categories = [table.find(name) for name in choices.categories]
     unwanted = {table.find(name) for name in choices.exclude}
@@ -71,7 +71,7 @@ def choose_features(table: Table, choices: Choices, taken: Mapping[str, str]) ->
 
 
 def category_features(table: Table, taken: Collection[str]) -> list[str]:
-    """The columns of text that describe the rows, and neither name them nor cluster them."""
+    """List the columns of text that describe the rows, leaving out names and clusterings."""
     return [
         name
         for name, column in table.columns.items()
@@ -139,7 +139,7 @@ def unused_columns(table: Table, used: Collection[str], roles: dict[str, str]) -
 
 
 def unused_notes(unused: dict[str, str], guessed: bool) -> list[Note]:
-    """One sentence of reasons, and a warning where a guess passed over a column with numbers."""
+    """Say why columns are unused, and warn if a guess left out one that has numbers."""
     notes = [Note(f"Not features: {_reasons(unused)}.", option="features")] if unused else []
     for reason in (MIXED, MOSTLY_EMPTY, STORED_AS_TEXT) if guessed else ():
         if names := [name for name in unused if unused[name] == reason]:

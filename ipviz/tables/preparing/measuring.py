@@ -1,4 +1,4 @@
-"""What tables need from the one table of metrics, which alone spells their names."""
+"""The metrics that tables treat specially, looked up by the kind of data that they take."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ FOR_MATRICES, FOR_MIXED_TABLES = (
 
 
 def distances_from(X: Floats, point: int, others: Ints, metric: str) -> Floats:
-    """In plain NumPy, so that spot checks wait for no kernel. NaN if the points are unfit."""
+    """Measure with NumPy, so that spot checks compile nothing. Invalid points give NaN."""
     if metric == FOR_MATRICES.name:
         return X[point, others]
     try:

@@ -1,4 +1,4 @@
-"""A net under the reader's guesses: a row far from all others is often no point at all."""
+"""Finding rows far from all others, which are often totals or headings that were read as points."""
 
 from __future__ import annotations
 
@@ -19,24 +19,24 @@ _WIDENING = 3.0
 # Skewed data has such rows too. So it must also lie this many ranges of the others beyond them,
 # or one range if it does so in most features.
 _GAP = 4.0
-# Among fewer rows, that happens by chance.
+# With fewer rows than this, one is often far from the others by chance.
 _FEWEST_ROWS = 6
 # Two or three far rows hide each other, so they are tried together.
 _MOST_TOGETHER = 3
-# In a wide table of counts, some column is always held by one row.
+# A row must dominate this share of the features, since in a wide table one always does.
 _SHARE_OF_FEATURES = 0.05
 _SAMPLE = 300
 _MOST_LONE_ROWS = 5
 
 
 class FarRows(NamedTuple):
-    """Rows of a table, and what their being far from all others does."""
+    """Outlying rows, and a phrase for their effect, such as "has a cluster to itself"."""
 
     rows: Ints
     effect: str
 
     def note(self, table: Table, dropped: tuple[int, ...]) -> Note:
-        """`dropped` are the rows that are left out already."""
+        """Make the warning. Its remedy leaves out these rows as well as those already `dropped`."""
         numbers = [int(row) + 1 for row in self.rows]
         one = len(numbers) == 1
         who = f"row{'' if one else 's'} {listing([str(number) for number in numbers])}"
@@ -100,7 +100,7 @@ def _total(columns: list[Floats]) -> int | None:
 def lone_rows(
     rows: Ints, labels: NDArray[Any], distances: Callable[[int, Ints], Floats]
 ) -> list[FarRows]:
-    """Far points that are clusters of their own. `distances` is from one point to many."""
+    """Find far points that are clusters of their own. `distances` measures from one to many."""
     codes = pd.factorize(labels)[0]
     alone = np.bincount(codes)[codes] == 1
     others = np.flatnonzero(~alone)
@@ -108,7 +108,7 @@ def lone_rows(
         return []
     sample = others[:: -(-len(others) // _SAMPLE)]
     among = np.sort([distances(point, sample) for point in sample[:: -(-len(sample) // 30)]])[:, 1:]
-    # Further from everything than most points are from each other, and from their neighbours.
+    # A point is far if it exceeds the median distance, and twice that to a nearest neighbour.
     far = max(np.median(among), 2 * np.median(among[:, 0]))
     return [
         FarRows(rows[[point]], "has a cluster to itself")
@@ -125,7 +125,7 @@ def _spread(values: Floats, scaling: str) -> float:
 
 
 def _far_points(values: Floats, scaling: str) -> tuple[tuple[int, ...], float]:
-    """The points that decide the scale, and how many ranges of the others lie before them."""
+    """Find the points that decide the scale, and their gap from the rest in units of its range."""
     present = np.flatnonzero(~np.isnan(values))
     if len(present) < _FEWEST_ROWS:
         return (), 0

@@ -1,23 +1,31 @@
-"""The coordinates of a table of features, with a note for each decision on the way."""
+"""Turning features into coordinates: handling gaps, encoding categories, and scaling."""
 
 from __future__ import annotations
 
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ipviz import wording
 from ipviz.arrays import Floats, Ints
+from ipviz.distances import gower
 from ipviz.distances.coordinates import UnfitRows
 from ipviz.distances.metrics import METRICS, Metric, check_rows
+from ipviz.tables import limits
 from ipviz.tables.notes import Note, Remedy, TableError, quote, quoted_listing
 from ipviz.tables.options import Choices
-from ipviz.tables.preparing import features as axes
 from ipviz.tables.preparing import outliers, roles
-from ipviz.tables.preparing.encoding import encode
+from ipviz.tables.preparing.features import (
+    Feature,
+    category_features,
+    choose_features,
+    stray_notes,
+    unused_columns,
+    unused_notes,
+)
 from ipviz.tables.preparing.measuring import DEFAULT_METRIC, FOR_MIXED_TABLES
 from ipviz.tables.preparing.rows import Rows
-from ipviz.tables.preparing.scaling import SCALINGS, scale
 from ipviz.tables.reading.table import Table
 
 _HOW = {
@@ -26,19 +34,25 @@ _HOW = {
     "presences": "with {} distances, in which any number but 0 is present",
     "categories": "with {} distances, in which values are equal or not",
 }
-# From this share of the columns or rows on, the metric that would keep them is suggested.
+# The metric for mixed tables is suggested if it would save this share of the columns or rows.
 _MANY_COLUMNS, _MANY_ROWS = 0.3, 0.1
+
+SCALINGS = {
+    "standard": "standardised to mean 0 and standard deviation 1",
+    "range": "scaled to run from 0 to 1",
+    "none": "in their own units",
+}
 
 
 def make_points(
     table: Table, choices: Choices, given: roles.Roles, rows: Rows, weights: Floats | None
 ) -> tuple[dict[str, Any], list[Note]]:
-    """The fields of a `Dataset` that come from its features. `rows` learns of those with gaps."""
+    """Return the `Dataset` fields that come from features. Rows with gaps may leave `rows`."""
     metric = METRICS[choices.metric or DEFAULT_METRIC]
     scaling = _scaling(metric, choices.scaling)
     taken = roles.other_roles(table, given)
-    features = axes.choose_features(table, choices, taken)
-    rows.notes += axes.stray_notes(table, features, rows.used)
+    features = choose_features(table, choices, taken)
+    rows.notes += stray_notes(table, features, rows.used)
     before = rows.used.copy()
     imputed = _handle_gaps(table, features, rows, choices.missing, metric)
     used = rows.remaining()
@@ -47,19 +61,21 @@ def make_points(
     _check_fit(table, X, used, metric, scaling)
 
     columns = [feature.column for feature in features]
-    unused = axes.unused_columns(table, set(columns), taken)
+    unused = unused_columns(table, set(columns), taken)
     notes = _describe(features, metric, scaling, choices)
-    notes += axes.unused_notes(unused, guessed=choices.features is None)
+    notes += unused_notes(unused, guessed=choices.features is None)
     if choices.features is None:
         notes += roles.code_notes(table, columns, given)
     if choices.metric is None and not table.is_doubtful and not table.saved:
-        words = axes.category_features(table, taken) if choices.features is None else []
+        words = category_features(table, taken) if choices.features is None else []
         words = [name for name in words if name in unused and name not in choices.exclude]
         # Sparse text is mostly footnote marks, and a row with no value at all is a heading.
         lost = [name for name in words if (table.columns[name].text != "").mean() > 0.5]
         valued = before & ~np.all([feature.gaps(table) for feature in features], axis=0)
-        notes += _suggestion(lost, len(columns), int(valued.sum()) - len(used), int(valued.sum()))
-    # Where a metric is meant for rows as they are, their size alone decides nothing.
+        notes += _suggest_mixed_metric(
+            lost, len(columns), int(valued.sum()) - len(used), int(valued.sum())
+        )
+    # Metrics that are meant for unscaled rows expect large ones, so none is called an outlier.
     spread = "range" if metric.takes == "mixed" else scaling
     if not table.generated and (spread != "none" or metric.default_scaling != "none"):
         far = outliers.deciding_rows(table, features, used, spread)
@@ -88,9 +104,9 @@ def _scaling(metric: Metric, asked: str | None) -> str:
 
 
 def _handle_gaps(
-    table: Table, features: list[axes.Feature], rows: Rows, rule: str | None, metric: Metric
+    table: Table, features: list[Feature], rows: Rows, rule: str | None, metric: Metric
 ) -> bool:
-    """Leave out rows with gaps, keep them, or report that they will be filled; True if so."""
+    """Apply the rule for missing values, and return whether they are to be filled in."""
     gaps = np.array([feature.gaps(table) for feature in features]) & rows.used
     if not gaps.any():
         return False
@@ -105,12 +121,12 @@ def _handle_gaps(
         how = "Two rows are compared on the features that both have"
         rows.notes.append(Note(f"{how}; there are gaps in {names}: {where}.", option="missing"))
     else:
-        way_out = (
+        advice = (
             "To keep them, fill the gaps in, take such columns out of the features, or choose the "
             f"metric {quote(FOR_MIXED_TABLES.name)}."
         )
         remedy = Remedy("Fill the gaps in", "missing", "impute")
-        rows.leave_out(gaps.any(axis=0), f"missing values in {names}", "missing", way_out, remedy)
+        rows.leave_out(gaps.any(axis=0), f"missing values in {names}", "missing", advice, remedy)
     return rule == "impute"
 
 
@@ -125,7 +141,7 @@ def _check_fit(table: Table, X: Floats, rows: Ints, metric: Metric, scaling: str
 
 
 def _describe(
-    features: list[axes.Feature], metric: Metric, scaling: str, choices: Choices
+    features: list[Feature], metric: Metric, scaling: str, choices: Choices
 ) -> list[Note]:
     columns = [feature.column for feature in features]
     how = _HOW.get(metric.takes, SCALINGS[scaling] + ", with {} distances").format(metric.word)
@@ -142,8 +158,10 @@ def _describe(
     return notes
 
 
-def _suggestion(words: list[str], n_features: int, lost_rows: int, n_rows: int) -> list[Note]:
-    """`words` are the columns of categories that are not features."""
+def _suggest_mixed_metric(
+    words: list[str], n_features: int, lost_rows: int, n_rows: int
+) -> list[Note]:
+    """Suggest the metric that would keep many lost rows, or the unused text columns `words`."""
     losses = []
     if len(words) > 1 and len(words) >= _MANY_COLUMNS * (len(words) + n_features):
         losses.append(f"the {len(words):,} columns of text ({quoted_listing(words, 4)})")
@@ -154,3 +172,78 @@ def _suggestion(words: list[str], n_features: int, lost_rows: int, n_rows: int) 
     remedy = Remedy(f"Use {mixed.title} distances", "metric", mixed.name)
     # Left-out rows have a warning of their own, and a few columns of text are usual.
     return [Note(text, len(words) > max(1, n_features), "metric", remedy=remedy)] if losses else []
+
+
+def encode(
+    table: Table, features: list[Feature], rows: Ints, metric: Metric, *, fill: bool
+) -> tuple[Floats, list[str]]:
+    """Return unscaled points and their axes' names. `fill` imputes the median or the mode."""
+    axes: list[gower.Column] = []
+    names: list[str] = []
+    for feature in features:
+        gaps = feature.gaps(table)[rows]
+        if gaps.all():
+            raise TableError(f"{quote(feature.column)} has no values to use.", "features")
+        if feature.values is not None:
+            values = feature.values[rows]
+            filled = fill and gaps.any()
+            axes.append(np.where(gaps, np.median(values[~gaps]), values) if filled else values)
+            names.append(feature.column)
+            continue
+        codes, kinds = pd.factorize(table.columns[feature.column].text.iloc[rows].mask(gaps), True)
+        if fill:
+            codes[gaps] = np.bincount(codes[~gaps]).argmax()
+        if metric.takes in ("mixed", "categories"):
+            mixed = metric.takes == "mixed"
+            axes.append(np.where(codes < 0, None, codes) if mixed else codes.astype(np.float64))  # type: ignore[call-overload]
+            names.append(feature.column)
+            continue
+        _check_category_count(feature.column, len(kinds))
+        limits.check_shape(len(rows), len(axes) + len(kinds))
+        axes += [(codes == code).astype(np.float64) for code in range(len(kinds))]
+        names += [f"{feature.column} = {kind}" for kind in kinds]
+    if metric.takes == "mixed":
+        return gower.encode(axes), names
+    X = np.column_stack(axes)
+    return _in_radians(table, X, names, rows, metric) if metric.takes == "places" else X, names
+
+
+def _check_category_count(name: str, count: int) -> None:
+    if count > limits.MAX_CATEGORIES:
+        raise TableError(
+            f"{quote(name)} has {count:,} different values, and a feature may have "
+            f"{limits.MAX_CATEGORIES} categories. Use it for the points' names instead.",
+            "features",
+        )
+
+
+def _in_radians(table: Table, X: Floats, names: list[str], rows: Ints, metric: Metric) -> Floats:
+    if len(names) != 2:
+        raise TableError(
+            f"The {metric.word} metric needs exactly two features, latitude and longitude in "
+            f"degrees, but there {'is' if len(names) == 1 else 'are'} {len(names)}.",
+            "features",
+        )
+    for axis, (kind, limit) in enumerate((("latitude", 90), ("longitude", 360))):
+        if (beyond := np.abs(X[:, axis]) > limit).any():
+            raise TableError(
+                f"{quote(names[axis])} is {X[beyond.argmax(), axis]:g} at "
+                f"{table.place(rows[beyond][:1])}, which is not a {kind} in degrees. Choose the "
+                "latitude first, then the longitude.",
+                "features",
+            )
+    return np.radians(X)
+
+
+def scale(X: Floats, scaling: str, weights: Floats | None = None) -> Floats:
+    """Scale each column; one that does not vary becomes 0. A weight counts as that many copies."""
+    if scaling == "none":
+        return X
+    # Going through the range first keeps the squares of huge and tiny numbers representable.
+    low, high = X.min(axis=0) / 2, X.max(axis=0) / 2
+    scaled = X / 2 - low
+    scaled /= np.where(high > low, high - low, 1.0)
+    if scaling == "standard":
+        scaled -= np.average(scaled, axis=0, weights=weights)
+        scaled /= np.where(high > low, np.sqrt(np.average(scaled**2, axis=0, weights=weights)), 1.0)
+    return scaled

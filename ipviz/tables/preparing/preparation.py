@@ -13,12 +13,10 @@ from ipviz.tables.notes import Note, Remedy, TableError, quote
 from ipviz.tables.options import MISSING_RULES, NOISE_RULES, Choices, require_one_of
 from ipviz.tables.preparing import restore, roles
 from ipviz.tables.preparing.dataset import Dataset
-from ipviz.tables.preparing.likely_labels import likely_labels
 from ipviz.tables.preparing.measuring import FOR_MATRICES
-from ipviz.tables.preparing.points import make_points
+from ipviz.tables.preparing.points import SCALINGS, make_points
+from ipviz.tables.preparing.roles import likely_labels, spelling_notes
 from ipviz.tables.preparing.rows import Rows
-from ipviz.tables.preparing.scaling import SCALINGS
-from ipviz.tables.preparing.spellings import spelling_notes
 from ipviz.tables.reading.columns import RESULT, WEIGHTS, describe_columns, names_a_clustering
 from ipviz.tables.reading.table import Table
 
@@ -30,7 +28,7 @@ def prepare(table: Table, choices: Choices | None = None) -> Dataset:
     restored = table.saved is not None and given.labels in table.saved.clusterings
     rows = Rows(table, choices.drop_rows)
     for reason, aside in table.asides.items():
-        rows.leave_out(aside, reason, *_way_out(reason))
+        rows.leave_out(aside, reason, *_advice_for(reason))
     weights = _weights(table, given.weights, rows)
     labels = _labels(table, given.labels, rows, choices.noise, restored)
     if restored and table.matrix is None:
@@ -52,7 +50,7 @@ def prepare(table: Table, choices: Choices | None = None) -> Dataset:
         if name is not None and name not in (given.names, given.groups):
             what = "Points are named by" if role == "names" else "Envy is compared across"
             notes.append(Note(f"{what} {quote(name)}.", option=role))
-    # Labels that were read as whole numbers have no spelling.
+    # Labels that were read as whole numbers cannot have been misspelled.
     typed = labels is not None and labels.dtype == object
     notes += spelling_notes(table, used, given.labels if typed else None, group)
     hidden = set(table.matrix.columns if table.matrix else ())
@@ -86,12 +84,14 @@ def prepare(table: Table, choices: Choices | None = None) -> Dataset:
         dataset,
         likely_labels=likely,
         clustering_columns=tuple(filter(names_a_clustering, likely)),
-        notes=(restore.verdict(table, dataset), *dataset.notes) if restored else dataset.notes,
+        notes=(restore.restored_note(table, dataset), *dataset.notes)
+        if restored
+        else dataset.notes,
     )
 
 
 def with_choices(dataset: Dataset, **changes: Any) -> Dataset:
-    """The same table, prepared with some `Choices` changed. Former labels stay no feature."""
+    """Prepare the same table with some `Choices` changed. Former labels never become a feature."""
     table = dataset.source or Table.from_frame(dataset.table, dataset.title, generated=True)
     if added := [name for name in dataset.table if name not in table.columns]:
         columns = {**table.columns, **describe_columns(dataset.table[added], {})}
@@ -106,7 +106,7 @@ def with_choices(dataset: Dataset, **changes: Any) -> Dataset:
     return prepare(table, dataclasses.replace(choices, **changes))
 
 
-def _way_out(reason: str) -> tuple[str | None, str]:
+def _advice_for(reason: str) -> tuple[str | None, str]:
     """The option, and the advice, for rows that reading set aside."""
     if reason.endswith(("cell", "cells")):
         return "separator", "Check the separator, and put quotes around cells that hold one."
@@ -141,8 +141,8 @@ def _weights(table: Table, name: str | None, rows: Rows) -> Floats | None:
         rows.notes.append(
             Note(f"Rows are weighted by {quote(name)}, as the file says.", option="weights")
         )
-    way_out = "Give them weights, or use none."
-    rows.leave_out(~(weights > 0), "a weight that is 0 or missing", "weights", way_out)
+    advice = "Give them weights, or use none."
+    rows.leave_out(~(weights > 0), "a weight that is 0 or missing", "weights", advice)
     return weights
 
 
@@ -150,15 +150,15 @@ def _labels(table: Table, name: str | None, rows: Rows, noise: str, restored: bo
     if name is None:
         return None
     labels = roles.read_labels(table, name, restored=restored)
-    way_out = "Give every row a label, or choose another column."
-    rows.leave_out(labels.missing, f"no label in {quote(name)}", "labels", way_out)
+    advice = "Give every row a label, or choose another column."
+    rows.leave_out(labels.missing, f"no label in {quote(name)}", "labels", advice)
     if noise == "leave-out":
-        way_out = "To keep them, take -1 as a cluster."
+        advice = "To keep them, take -1 as a cluster."
         rows.leave_out(
             labels.noise,
             "the label -1, which marks noise",
             "noise",
-            way_out,
+            advice,
             Remedy("Take -1 as a cluster", "noise", "cluster"),
         )
     elif labels.noise.any():

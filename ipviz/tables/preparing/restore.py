@@ -1,4 +1,4 @@
-"""Reopening a result. The file holds no settings, but its distances show which were used."""
+"""Reopening a result. It stores no settings, so they are found by reproducing its distances."""
 
 from __future__ import annotations
 
@@ -12,21 +12,20 @@ from ipviz.arrays import Floats, Ints
 from ipviz.distances.metrics import FEATURE_METRICS, METRICS
 from ipviz.tables.notes import Note, TableError, quote
 from ipviz.tables.options import Choices
-from ipviz.tables.preparing import features as axes
 from ipviz.tables.preparing.dataset import Dataset
-from ipviz.tables.preparing.encoding import encode
+from ipviz.tables.preparing.features import choose_features
 from ipviz.tables.preparing.measuring import distances_from
+from ipviz.tables.preparing.points import encode, scale
 from ipviz.tables.preparing.roles import Roles, other_roles
-from ipviz.tables.preparing.scaling import scale
 from ipviz.tables.reading.table import Table
 from ipviz.validation import checked_weights
 
 # The search gives up after this many sets of features, or after looking at this many numbers.
-_TRIALS = 600
-_NUMBERS = 1_500_000_000
+_MOST_TRIALS = 600
+_MOST_NUMBERS = 1_500_000_000
 _PROBES = 6
 _MOST_CODES = 5
-# As a share of the largest distance.
+# A difference counts as zero below this share of the largest distance.
 _ZERO = 1e-12
 
 _Names = tuple[str, ...]
@@ -41,7 +40,7 @@ class _Evidence:
     tolerance: float
 
     def possible_metrics(self) -> list[str]:
-        """Angles and shares stay below pi however far apart two rows are."""
+        """Rule out the metrics that never exceed pi, such as angles, if a saved distance does."""
         if all(saved <= np.pi for *_, saved in self.probes):
             return list(FEATURE_METRICS)
         apart, second = np.array([[1.0, 2.0], [3e3, 1e3]]), np.array([1])
@@ -85,9 +84,9 @@ def recover_choices(
     for trial in _trials(table, choices, taken, metrics) if evidence.probes else ():
         metric = METRICS[trial.metric or ""]
         for rule in rules if metric.takes == "mixed" else rules[-1:]:
-            numbers += _NUMBERS // _TRIALS // len(metrics)
+            numbers += _MOST_NUMBERS // _MOST_TRIALS // len(metrics)
             try:
-                features = axes.choose_features(table, trial, taken)
+                features = choose_features(table, trial, taken)
                 X = encode(table, features, rows, metric, fill=rule == "impute")[0]
             except ValueError:
                 continue
@@ -97,14 +96,14 @@ def recover_choices(
                 if evidence.fits(scale(X, scaling, weights), metric.name):
                     return dataclasses.replace(trial, scaling=scaling, missing=rule)
                 numbers += X.size
-        if numbers > _NUMBERS:
+        if numbers > _MOST_NUMBERS:
             break
     takes_gaps = choices.metric is not None and METRICS[choices.metric].takes == "mixed"
     return dataclasses.replace(choices, missing=rules[0 if takes_gaps else -1])
 
 
-def verdict(table: Table, dataset: Dataset) -> Note:
-    """Whether envy will come out as the file says."""
+def restored_note(table: Table, dataset: Dataset) -> Note:
+    """Say that a clustering was restored, and warn if its saved distances do not match."""
     assert dataset.label_column is not None
     evidence = _evidence(table, dataset.label_column, dataset.rows, dataset.weights)
     restored = f"Restored the clustering in {quote(dataset.label_column)}"
@@ -124,12 +123,12 @@ def verdict(table: Table, dataset: Dataset) -> Note:
 def _trials(
     table: Table, choices: Choices, taken: Mapping[str, str], metrics: list[str]
 ) -> Iterator[Choices]:
-    """The usual settings first; then with more and more columns changed."""
+    """Yield settings to try: the defaults first, then with more and more columns changed."""
     usual: dict[str, set[str]] = {}
     for metric in metrics:
         yield (trial := dataclasses.replace(choices, metric=metric))
         try:
-            usual[metric] = {each.column for each in axes.choose_features(table, trial, taken)}
+            usual[metric] = {each.column for each in choose_features(table, trial, taken)}
         except TableError:
             usual[metric] = set()
     if choices.features is not None:
@@ -154,7 +153,7 @@ def _trials(
 def _changes(possible: list[str], codes: list[str]) -> Iterator[tuple[_Names, _Names]]:
     """Columns to switch on or off, and `codes` to take as categories; the likeliest first."""
     yield from (((name,), ()) for name in possible)
-    # A typed file knew its codes from its amounts, but its result is plain text.
+    # A typed file told categories from amounts, but its result CSV no longer does.
     for some in _subsets(codes, 1):
         yield from ((some, ()), ((), some))
     yield from ((some, ()) for some in _subsets(possible, 2))

@@ -1,17 +1,22 @@
-"""Columns that are not features: names, groups, weights, labels and pins."""
+"""Choosing and reading the columns that are not features: names, groups, weights, labels, pins."""
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from ipviz.arrays import Bools, Floats
+from ipviz.arrays import Bools, Floats, Ints
 from ipviz.tables.notes import Note, Remedy, TableError, quote, quoted_listing
 from ipviz.tables.options import Choices
+from ipviz.tables.preparing.dataset import Dataset
+from ipviz.tables.preparing.measuring import distances_from
 from ipviz.tables.reading.columns import (
+    CLASSES,
     CLUSTERING,
     IDENTIFIER,
     INDEX,
@@ -22,6 +27,7 @@ from ipviz.tables.reading.columns import (
     are_siblings,
     are_whole,
     names_a_clustering,
+    names_classes,
 )
 from ipviz.tables.reading.numbers import MISSING_TEXT, Numbers
 from ipviz.tables.reading.table import Table
@@ -32,6 +38,13 @@ _YES = (
     r"|ja|wahr|oui|vrai|s[ií]"
 )
 _NO = r"false|f|no?|0(\.0*)?|[-–☐]|off|absent|free|unpinned|none|nein|falsch|non|faux"
+
+_MOST_CLUSTERS = 50
+_MOST_CODES = 10
+_SAMPLE, _PROBES = 300, 40
+
+# A spelling this rare is a typo. Commoner ones may be meant, like the genotypes AA and Aa.
+_TYPO_SHARE = 0.1
 
 
 class Roles(NamedTuple):
@@ -62,7 +75,7 @@ def chosen_roles(table: Table, choices: Choices) -> Roles:
 
 
 def other_roles(table: Table, given: Roles) -> dict[str, str]:
-    """The columns that are no features because of their role, or for being like the labels."""
+    """Say why each column with a role is not a feature. Other clusterings are included."""
     taken = {name: f"used as {role}" for role, name in given._asdict().items() if name is not None}
     # An audit or a repair copies the labels that it was given.
     copies = [table.columns[name] for name in _saved_clusterings(table)]
@@ -87,7 +100,7 @@ def _repeats(column: Numbers, other: Numbers | None) -> bool:
 
 
 def code_notes(table: Table, features: list[str], given: Roles) -> list[Note]:
-    """Beside labels and measurements, a feature of codes may be a clustering under any name."""
+    """Warn if a feature of a few whole numbers may be another clustering beside the labels."""
     numbers = {name: each.values for name in features if (each := table.columns[name].numbers)}
     whole = [name for name, values in numbers.items() if are_whole(values)]
     if given.labels is None or table.saved or not 0 < len(whole) <= len(numbers) / 2:
@@ -180,3 +193,81 @@ def read_labels(table: Table, name: str, *, restored: bool) -> Labels:
         numbers = text.mask(missing, "0").astype(np.float64).to_numpy()
         return Labels(numbers.astype(np.int64), missing, noise)
     return Labels(text.to_numpy(dtype=object), missing, noise)
+
+
+def likely_labels(table: Table, dataset: Dataset, given: Roles) -> tuple[str, ...]:
+    """Rank possible clusterings: saved results, then telling names, then the tightest clusters."""
+    saved = list(table.saved.clusterings)[::-1] if table.saved else []
+    clusterings, classes, others = [], [], []
+    features = set(dataset.feature_columns)
+    # Where many features have few values, they are counts or answers, and not clusterings.
+    counts = features if len(features.intersection(dataset.category_columns)) > _MOST_CODES else ()
+    for name in dataset.category_columns:
+        column = table.columns[name]
+        if name in (*saved, given.weights, given.pins, given.names) or name in counts:
+            continue
+        if column.n_values < 2:
+            continue
+        if names_a_clustering(name):
+            clusterings.append(name)
+        elif names_classes(name) or column.objection == CLASSES:
+            classes.append(name)
+        elif column.n_values <= min(_MOST_CLUSTERS, len(table.frame) / 2) and (
+            column.is_words or (column.numbers and are_codes(column.numbers.values))
+        ):
+            others.append(name)
+    clusterings.sort(key=lambda name: "cluster" not in name.lower())
+    return (*saved, *clusterings, *classes, *_tightest_first(dataset, others))
+
+
+def _tightest_first(dataset: Dataset, names: list[str]) -> list[str]:
+    if len(names) < 2:
+        return names
+    sample = np.random.default_rng(0).permutation(dataset.n_points)[:_SAMPLE]
+    probes = sample[:_PROBES]
+    with np.errstate(all="ignore"):
+        distances = np.array(
+            [distances_from(dataset.X, at, sample, dataset.metric) for at in probes]
+        )
+
+    def looseness(name: str) -> tuple[bool, float]:
+        codes = pd.factorize(dataset.table[name].iloc[dataset.rows[sample]])[0]
+        together = (codes[: len(probes), None] == codes) & (probes[:, None] != sample)
+        within = distances[together & np.isfinite(distances)]
+        # Features come last, because any feature makes tight clusters of its own values.
+        return name in dataset.feature_columns, float(within.mean()) if len(within) else np.inf
+
+    return sorted(names, key=looseness)
+
+
+def spelling_notes(table: Table, used: Ints, labels: str | None, group: str | None) -> list[Note]:
+    """Warn if a label or group is spelled in two ways. A typo in `labels` makes a false cluster."""
+    notes = []
+    for name in dict.fromkeys(filter(None, [labels, group])):
+        text = table.columns[name].text.iloc[used]
+        counts = text.value_counts().drop(list(MISSING_TEXT), errors="ignore")
+        usual: dict[str, str] = {}
+        odd = {
+            typed: common
+            for typed in counts.index
+            if (common := usual.setdefault(_normalised(typed), typed)) != typed
+        }
+        if not odd:
+            continue
+        slips = [each for each in odd if counts[each] <= max(1, _TYPO_SHARE * counts[odd[each]])]
+        first, *rest = dict.fromkeys([*slips, *odd])
+        place = table.place(used[(text == first).to_numpy()])
+        option, kind = ("labels", "clusters") if name == labels else ("group", "groups")
+        words = (
+            f"In {quote(name)}, {quote(first)} ({place}) and {quote(odd[first])} count as two "
+            f"{kind}. If they are one, spell them alike in the file."
+        )
+        words += f" Check {quoted_listing(rest, 4)} too." if rest else ""
+        notes.append(Note(words, True, option, doubt=name == labels and bool(slips)))
+    return notes
+
+
+def _normalised(typed: str) -> str:
+    """Drop case, spaces and final punctuation. Signs stay, since A+ and A- are different."""
+    letters = unicodedata.normalize("NFKC", typed).casefold()
+    return "".join(filter(str.isprintable, "".join(letters.split()))).rstrip(".,;:") or typed

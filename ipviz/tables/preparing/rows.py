@@ -11,7 +11,7 @@ from ipviz.arrays import Bools, Ints
 from ipviz.tables.notes import Note, Remedy, TableError
 from ipviz.tables.reading.table import Table
 
-# With this share of the rows gone, a verdict is no longer one about the file.
+# If this share of the rows is lost, a verdict no longer describes the whole file.
 _LARGE_SHARE = 0.2
 
 
@@ -19,7 +19,7 @@ class _Loss(NamedTuple):
     rows: Ints
     reason: str
     option: str | None
-    way_out: str
+    advice: str
     remedy: Remedy | None
 
 
@@ -45,32 +45,32 @@ class Rows:
         rows: Bools,
         reason: str,
         option: str | None = None,
-        way_out: str = "",
+        advice: str = "",
         remedy: Remedy | None = None,
     ) -> None:
-        """`way_out` says how to keep them. Rows without one, such as totals, are no loss."""
+        """Stop using `rows`. They count as lost only if there is `advice` on how to keep them."""
         if len(newly := np.flatnonzero(rows & self.used)):
             what = f"{wording.count(len(newly), 'row')} with {reason}"
             self.notes.append(Note(f"Left out {what}: {self.table.place(newly)}.", True, option))
             self.used[newly] = False
-            if way_out:
-                self._losses.append(_Loss(newly, reason, option, way_out, remedy))
+            if advice:
+                self._losses.append(_Loss(newly, reason, option, advice, remedy))
 
     def remaining(self) -> Ints:
         if not self.used.any():
             last = self.notes[-1]
-            way_out = f" {self._losses[-1].way_out}" if self._losses else ""
-            raise TableError(f"No row is left to cluster. {last.text}{way_out}", last.option)
+            advice = f" {self._losses[-1].advice}" if self._losses else ""
+            raise TableError(f"No row is left to cluster. {last.text}{advice}", last.option)
         return np.flatnonzero(self.used)
 
     def loss_notes(self) -> list[Note]:
-        """A doubt, if a large share of the rows was left out."""
+        """Warn beside the verdict if a large share of the rows was left out."""
         lost, kept = sum(len(loss.rows) for loss in self._losses), int(self.used.sum())
         if lost < max(2, _LARGE_SHARE * (lost + kept)):
             return []
-        rows, reason, option, way_out, remedy = max(self._losses, key=lambda loss: len(loss.rows))
+        rows, reason, option, advice, remedy = max(self._losses, key=lambda loss: len(loss.rows))
         text = (
             f"Only {kept:,} of {lost + kept:,} rows are used, and the result says nothing about "
             f"the others: {len(rows):,} were left out with {reason} ({self.table.place(rows)})."
         )
-        return [Note.of_doubt(f"{text} {way_out}", option, remedy)]
+        return [Note.of_doubt(f"{text} {advice}", option, remedy)]

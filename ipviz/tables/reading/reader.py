@@ -37,9 +37,8 @@ from ipviz.tables.reading.numbers import (
     plain_numbers,
 )
 from ipviz.tables.reading.pairs import with_pairs
-from ipviz.tables.reading.saved import find_saved_result
 from ipviz.tables.reading.source import Source
-from ipviz.tables.reading.table import Table, distinct_names
+from ipviz.tables.reading.table import Table, distinct_names, find_saved_result
 
 
 def read_file(

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from ipviz.tables.escaping import as_text
 from ipviz.tables.preparing.dataset import Dataset
-from ipviz.tables.reading.saved import ESTIMATE_COLUMNS, REPAIR_COLUMNS, RESULT_COLUMNS
+from ipviz.tables.reading.table import ESTIMATE_COLUMNS, REPAIR_COLUMNS, RESULT_COLUMNS
 from ipviz.tables.results.writer import csv_bytes
 
 if TYPE_CHECKING:
