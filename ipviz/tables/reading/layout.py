@@ -19,9 +19,9 @@ from ipviz import wording
 from ipviz.arrays import Bools, Ints
 from ipviz.tables.notes import Note, TableError, quote
 from ipviz.tables.options import ReadOptions
-from ipviz.tables.reading import orange, triangular
+from ipviz.tables.reading import orange
 from ipviz.tables.reading.grid import Grid
-from ipviz.tables.reading.numbers import is_missing, looks_numeric
+from ipviz.tables.reading.numbers import TOTAL, is_missing, looks_numeric
 
 COMMENT = re.compile(r"\s*(#|%|//|```)")
 _RULE = re.compile(r"[-=:+| ]*[-=]{3}[-=:+| ]*")
@@ -42,6 +42,8 @@ _CAPTION = re.compile(
     r"|str(ing)?|text|char(acter)?|chr|fct|factor|object|varchar.*|nominal|categor\w+)\W*",
     re.IGNORECASE,
 )
+
+_TRIANGULAR_SHARE = 0.7
 
 
 @dataclass
@@ -68,15 +70,15 @@ def find_layout(grid: Grid, options: ReadOptions, separator: str | None) -> Layo
         raise TableError("There is no table here: the file or sheet is empty.")
 
     if options.matrix is not False:
-        triangular.check_row_lengths(grid, rows)
+        _check_triangle(grid, rows)
     top = TopRows([grid.trimmed_row(row) for row in rows[:_TOP_ROWS]], grid.lines[rows[:_TOP_ROWS]])
     main, has_header, doubt = top.find_start(options, n_rows=len(rows))
     if main and has_header and options.skip is None and _orange_rows(grid, rows)[0] >= main:
         main = 0
     layout = Layout(None, rows[main:], 0)
-    block = (
-        _read_header(grid, rows, top, main, options, layout) if has_header else range(main, main)
-    )
+    block = range(main, main)
+    if has_header:
+        block = _read_header(grid, rows, top, main, options, layout)
     start, body = block.start, rows[block.stop :]
     layout.rows = body
     if not len(body):
@@ -121,11 +123,8 @@ def _read_header(
     cells = [grid.row(row) for row in rows[block.start : block.stop]]
     header = cells[0]
     if len(cells) > 1 and not declaring:
-        header = _joined_names(
-            cells,
-            main - block.start if main < block.start + len(cells) - 1 or not asked else None,
-            top,
-        )
+        main_may_suffice = main < block.start + len(cells) - 1 or not asked
+        header = _joined_names(cells, main - block.start if main_may_suffice else None, top)
     layout.header, prefixed = orange.without_prefixes(header)
     layout.declared = prefixed | kinds
     if len(cells) > 1:
@@ -191,7 +190,7 @@ def _check_lengths(grid: Grid, layout: Layout, separator: str) -> None:
     lengths = grid.lengths[layout.rows]
     usual = int(np.bincount(lengths).argmax())
     header = layout.header
-    is_triangle = triangular.direction(grid.filled[layout.rows]) != 0
+    is_triangle = _triangle_direction(grid.filled[layout.rows]) != 0
     beyond = len(header or [])
     # The header is one name short if most rows reach past it, or any row of a triangle does.
     past = grid.is_used(beyond, layout.rows).mean() > (0 if is_triangle else 0.5)
@@ -543,3 +542,57 @@ def _names_the_index(top: TopRows, start: int, end: int) -> bool:
     upper = top.numeric_cells(max(0, start - (end - start == 1)))
     levels = (end - start > 1 or start > 0) and all(upper) and len(set(upper)) < len(upper)
     return bool(levels and end < len(top.rows) - 1 and bare[end] and not bare[end + 1 :].any())
+
+
+def _triangle_direction(filled: Ints) -> int:
+    """Return 1 if most rows have one cell more than the last, -1 if one fewer, or else 0."""
+    if len(filled) < 3 or np.ptp(filled) < len(filled) / 2:
+        return 0
+    for step in (1, -1):
+        level = np.unique(filled - step * np.arange(len(filled)), return_counts=True)[1].max()
+        steps = np.count_nonzero(np.diff(filled) == step)
+        if level >= max(3, _TRIANGULAR_SHARE * len(filled)) or steps >= _TRIANGULAR_SHARE * (
+            len(filled) - 1
+        ):
+            return step
+    return 0
+
+
+def _check_triangle(grid: Grid, rows: Ints) -> None:
+    """Refuse a triangle that has a row of the wrong length.
+
+    A triangle with a header is let through, because the check of its distances can name the cell at
+    fault.
+    """
+    filled = grid.filled[rows]
+    if len(rows) < 5 or not (step := _triangle_direction(filled)):
+        return
+    levels = filled - step * np.arange(len(rows))
+    # A row's level is its length less its steps. A lost row shifts the level of all rows below it,
+    # so the first level that two rows share is taken as the right one.
+    values, firsts, counts = np.unique(levels, return_index=True, return_counts=True)
+    first = int(firsts[counts > 1].min())
+    needed = filled + values[firsts == first][0] - levels
+    has_numbers = [any(map(looks_numeric, grid.row(row)[1:4] + grid.row(row)[-3:])) for row in rows]
+    # A wide row is a header if the triangle starts narrow, if it has no numbers, or if it repeats
+    # the names of the rows.
+    wide = filled >= max(3, len(rows) / 2)
+    names = {grid.row(row)[0].strip() for row in rows[first + 1 :][:3]}
+    for at in np.flatnonzero(wide[: first + (step < 0)]):
+        across = grid.trimmed_row(rows[at])
+        if step > 0 or not has_numbers[at] or (len(names) > 2 and names.issubset(across)):
+            return
+    for at in np.flatnonzero((filled != needed) & (needed > 1)):
+        cells = grid.trimmed_row(rows[at])
+        # A row above the triangle may be a title or the number of points, and one below a note.
+        is_title = at < first and not (has_numbers[at] or (at and step > 0))
+        is_footer = (
+            step > 0 and at > first and (not any(has_numbers[at:]) or TOTAL.fullmatch(cells[0]))
+        )
+        if not is_title and not is_footer and (cells[0] or at > first):
+            raise TableError(
+                f"This looks like a triangle of distances, but line {grid.lines[rows[at]]:,} has "
+                f"{wording.count(int(filled[at]), 'cell')} where it needs {needed[at]:,}. Correct "
+                "that line, or add a row that is missing above it.",
+                "matrix",
+            )

@@ -405,10 +405,8 @@ def _pattern(table: Table, rows: Ints, numeric: list[str]) -> str | None:
 
 
 def _symmetry(square: Floats) -> str | None:
-    above, below = (
-        square[np.triu_indices(len(square), 1)],
-        square.T[np.triu_indices(len(square), 1)],
-    )
+    upper = np.triu_indices(len(square), 1)
+    above, below = square[upper], square.T[upper]
     if len(square) < _FEWEST_POINTS:
         return None
     filled = sorted(np.mean(np.nan_to_num(side) != 0) for side in (above, below))

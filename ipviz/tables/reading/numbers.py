@@ -238,7 +238,8 @@ def _without_marks(text: pa.Array) -> pa.Array:
     units += _count(text, f"^{_BARE_AMOUNT} ?(?:bn|in|oz|sec)$")
     # In a column of 1a, 1b and 2a, the letters are a part of the name.
     codes = _count(text, "^[0-9]{1,2}[A-Za-z]$") * 2 > _count(text, "[0-9]")
-    one_unit = lettered == _count(text, "[0-9]") and _suffixes(text) == 1
+    suffixes = pc.extract_regex(text, "[0-9%] ?(?P<end>[A-Za-z]+)$").drop_null().field(0)
+    one_unit = lettered == _count(text, "[0-9]") and len(pc.unique(suffixes)) == 1
     if codes or one_unit or units * 4 > lettered:
         return text
     return pc.replace_substring_regex(text, marked, r"\1")
@@ -246,12 +247,6 @@ def _without_marks(text: pa.Array) -> pa.Array:
 
 def _count(text: pa.Array, pattern: str) -> int:
     return int(pc.sum(pc.match_substring_regex(text, pattern), min_count=0).as_py())
-
-
-def _suffixes(text: pa.Array) -> int:
-    return len(
-        pc.unique(pc.extract_regex(text, "[0-9%] ?(?P<end>[A-Za-z]+)$").drop_null().field(0))
-    )
 
 
 def parse_columns(

@@ -355,12 +355,8 @@ def _shortest_paths(pairs: PairList, values: Floats) -> Floats:
 
     roads = csgraph_from_dense(np.nan_to_num(values, nan=np.inf), null_value=np.inf)
     starts = np.array_split(np.arange(len(values)), len(values) // 100 + 1)
-    paths = np.vstack(
-        [
-            dijkstra(roads, directed=False, indices=some)
-            for some in pace.each(starts, "Finding paths")
-        ]
-    )
+    batches = pace.each(starts, "Finding paths")
+    paths = np.vstack([dijkstra(roads, directed=False, indices=some) for some in batches])
     if np.isinf(paths[0]).any():
         ends = f"{quote(pairs.names[0])} to {quote(pairs.names[int(paths[0].argmax())])}"
         raise TableError(

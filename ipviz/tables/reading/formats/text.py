@@ -92,11 +92,8 @@ def _decode_legacy(data: bytes) -> tuple[str, str, Note]:
     start = first.start() if first else 0
     before = re.split(r"[,;\t\r\n]", text[max(0, start - 20) : start])[-1]
     example = before + re.split(r"[,;\t\r\n]", text[start : start + 20])[0]
-    return (
-        text,
-        encoding,
-        Note(f"{problem}. Check that {quote(example)} is right.", True, "encoding"),
-    )
+    note = Note(f"{problem}. Check that {quote(example)} is right.", True, "encoding")
+    return text, encoding, note
 
 
 def _western(byte: int) -> str:

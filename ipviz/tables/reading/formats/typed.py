@@ -43,7 +43,8 @@ def typed_source(
             column = column.dictionary_decode()
         if kinds.get(at) != TEXT and pa.types.is_duration(column.type):
             stored[at], unit = _in_one_unit(column)
-            column = _joined(pa.array(stored[at], from_pandas=True), unit)
+            amounts = pa.array(stored[at], from_pandas=True).cast(pa.string())
+            column = pc.binary_join_element_wise(amounts, unit, " ")
             notes.append(Note(f"{quote(names[at] if names else at + 1)} counts {unit}."))
         elif kinds.get(at) != TEXT and pa.types.is_decimal(column.type):
             stored[at] = column.cast(pa.string()).cast(pa.float64()).to_numpy(zero_copy_only=False)
@@ -65,10 +66,6 @@ def _in_one_unit(durations: pa.Array) -> tuple[Floats, str]:
     whole = (unit for unit, size in _SECONDS.items() if not np.any(seconds % size > 0))
     unit = next(whole, "seconds")
     return seconds / _SECONDS[unit], unit
-
-
-def _joined(amounts: pa.Array, unit: str) -> pa.Array:
-    return pc.binary_join_element_wise(amounts.cast(pa.string()), unit, " ")
 
 
 def _text(cells: pa.Array) -> pa.Array:

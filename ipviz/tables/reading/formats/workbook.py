@@ -156,7 +156,7 @@ class Workbook:
 
 
 def _cells(sheet: Any, most: int | None = None) -> list[list[Any]]:
-    """Read the rows from the first used one. A row with an impossible date is replaced by a remark."""
+    """Read from the first used row. A row with an impossible date is replaced by a remark."""
     rows, reading = [], sheet.iter_rows() if sheet.start else iter(())
     height = sheet.end[0] + 1 if sheet.end else 0
     top = height - sheet.height
