@@ -67,7 +67,7 @@ def scatter(dataset: Dataset, projection: Projection, column: str | None) -> Spe
 
 
 def warnings(editor: DataEditor) -> None:
-    """What must be seen before going on: a doubt about the reading, or a better way to read."""
+    """Show the notes that must be read first: warnings about the reading, and their remedies."""
     for place, note in enumerate(filter(_is_urgent, editor.state.dataset.notes)):
         apply = note.remedy and partial(editor.apply, note.remedy)
         show_note(note, apply, f"ipviz-remedy-note-{place}")
@@ -89,7 +89,7 @@ def _is_urgent(note: Note) -> bool:
 
 
 def first_rows(editor: DataEditor) -> None:
-    """Rows count from 1, as on every page. The notes speak of the file's lines, so those show."""
+    """Show the first rows, numbered from 1, and their lines in the file, which the notes cite."""
     dataset = editor.state.dataset
     table = dataset.table
     used = np.zeros(len(table), dtype=bool)
@@ -123,7 +123,9 @@ def first_rows(editor: DataEditor) -> None:
         words.append(f"The first {shown.shape[1]} of {table.shape[1]:,} columns.")
     if dataset.feature_columns:
         words.append("Features are shaded blue.")
-    caption.caption(" ".join([*words, "Rows left out are orange." * (left_out > 0)]))
+    if left_out > 0:
+        words.append("Rows left out are orange.")
+    caption.caption(" ".join(words))
 
 
 def _tint(colour: str, opacity: float) -> str:

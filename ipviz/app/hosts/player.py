@@ -10,7 +10,6 @@ from typing import Any
 import streamlit as st
 
 from ipviz.app.components import component
-from ipviz.app.hosts.plotly_loading import plotly_arrived, send_plotly
 from ipviz.app.state.app_state import Position
 from ipviz.app.widgets.progress import compute, results_to_keep
 from ipviz.figures.projections import Projection, View, fit_view, project
@@ -21,8 +20,10 @@ from ipviz.stability.timeline import envy_timeline
 from ipviz.tables import Dataset
 from ipviz.tables.notes import Note
 from ipviz.viewer.player.recording import Recording, build_recording, encode
+from ipviz.viewer.player.replay import plotly_script
 
-# Down to the bottom of the window, from wherever the player begins.
+_HAS_PLOTLY = "ipviz-has-plotly"
+# This height reaches from wherever the player begins down to the bottom of the window.
 FILL_SCREEN = "calc(100dvh - var(--ipviz-top) - 0.7rem)"
 
 
@@ -50,9 +51,10 @@ class _Memory:
     serial: int = 0
 
     def follow(self, asked: Shown, *, on_page: bool, page_decides: bool) -> None:
-        """Move only if the page wants something new, so that no rerun pulls the viewer back.
+        """Move the player only if the page asks for something new, so that no rerun undoes a step.
 
-        A page that has heard where the viewer is decides, even if it asks for the same as before.
+        With `page_decides`, the page already knows where the viewer is, so its request is obeyed
+        even if it is the same as before.
         """
         before, known = self.shown, self.position
         self.shown = asked
@@ -117,7 +119,7 @@ def player(
     def take_report() -> dict[str, Any]:
         report: dict[str, Any] = (st.session_state.get(key) or {}).get("report") or {}
         if report.get("plotly"):
-            plotly_arrived()
+            _plotly_arrived()
         if report.get("serial") == memory.serial and report != memory.report:
             memory.report, memory.position = report, Position(report["step"], report["row"])
             if memory.shown is not None and memory.shown.run is run:
@@ -128,7 +130,7 @@ def player(
                     act()
         return report
 
-    # Also here, because a rerun that is cut short skips its callbacks.
+    # The component's callback does this too, but a rerun that is cut short skips its callbacks.
     heard = memory.report
     report = take_report()
     page_decides = on_rest is not None and memory.report is heard
@@ -158,7 +160,7 @@ def player(
         "player", Path(__file__).parent / "js/player_host.js", VIEWER_FOLDER / "player/player.css"
     )
     mount(data=data, key=key, on_report_change=take_report)
-    send_plotly(key)
+    _send_plotly(key)
     return shown
 
 
@@ -187,7 +189,7 @@ def _prepare(
 ) -> Recording | None:
     picture = projection_of(dataset, view, name=f"{key}-projection")
     keep = results_to_keep(dataset.n_points)
-    # Kept apart from the scene, so that another projection does not replay the run again.
+    # The timeline is cached separately, so that a new projection need not replay the run.
     timeline = compute(
         f"{key}-timeline",
         (run, picture.rows.tobytes()),
@@ -217,3 +219,18 @@ def _answer(shown: Shown) -> str | None:
     k = len(run.cluster_names)
     distances = distances_to_clusters(trace_of(run).locations, codes, k, shown.point, run.aggregate)
     return encode({"step": shown.step, "row": shown.point, "distances": distances})
+
+
+def _send_plotly(key: str) -> None:
+    """Send Plotly's JavaScript once. It is 5 MB, so it goes in an unchanging message of its own.
+
+    Streamlit does not send such a message twice, and after `_plotly_arrived` it is not even built.
+    """
+    with st.empty():
+        if not st.session_state.get(_HAS_PLOTLY):
+            mount = component("plotly", Path(__file__).parent / "js/plotly_loader.js")
+            mount(data=plotly_script(), key=f"ipviz-unseen-plotly-{key}")
+
+
+def _plotly_arrived() -> None:
+    st.session_state[_HAS_PLOTLY] = True

@@ -49,7 +49,7 @@ def build_recording(
     spoilers: bool = True,
     progress: Progress = silent,
 ) -> Recording:
-    """`timeline` must follow ``picture.rows``."""
+    """Pack a run for the player. `timeline` must be of the points in ``picture.rows``."""
     rows = picture.rows
     space = _space(dataset) if len(rows) == dataset.n_points else None
     magnified = np.flatnonzero(np.isin(rows, () if magnify is None else magnify))

@@ -102,7 +102,7 @@ class Connection {
 
   /** A change of page would cut short the rerun that takes the report. @param {MouseEvent} event */
   #followAfterReport = (event) => {
-    // No pointer goes before a click from the keyboard.
+    // A click made with the keyboard has no pointer event before it.
     this.#leave(event);
     const link = event.target instanceof Element && event.target.closest("a[href]");
     const elsewhere = event.ctrlKey || event.metaKey || event.shiftKey;
