@@ -10,6 +10,7 @@ from ipviz.cli import commands, serve
 from ipviz.cli.summary import one_line
 from ipviz.job import settings
 from ipviz.job.settings import FIELDS, Field
+from ipviz.tables import FORMAT_NAMES
 
 # The shortest abbreviations that earlier scripts may use, and that newer flags also begin with.
 _SHORTEST = {
@@ -123,8 +124,8 @@ def _add_files(parser: argparse.ArgumentParser) -> None:
     add(
         "file",
         metavar="FILE",
-        help="a table, a distance matrix or a list of pairs: CSV or other text, Excel, Parquet, "
-        "Stata, ARFF or .npy, perhaps zipped or gzipped; - for standard input",
+        help=f"a table, a distance matrix or a list of pairs: {', '.join(FORMAT_NAMES[:-1])} or "
+        f"{FORMAT_NAMES[-1]}, perhaps zipped or gzipped; - for standard input",
     )
     add("-o", "--output", metavar="OUT", help="write the CSV to this file, ready for Excel")
     add("--report", metavar="OUT.html", help="also write a page for a colleague, ready to print")
