@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ipviz.cli.arguments import parse
 from ipviz.cli.flags import flag_for
-from ipviz.cli.summary import one_line
+from ipviz.cli.result import one_line
 from ipviz.tables import TableError
 
 BAD_INPUT = 2

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 from ipviz import __version__
 from ipviz.cli import commands, serve
-from ipviz.cli.summary import one_line
+from ipviz.cli.result import one_line
 from ipviz.job import settings
 from ipviz.job.settings import FIELDS, Field
 from ipviz.tables import FORMAT_NAMES

@@ -8,11 +8,10 @@ from dataclasses import replace
 
 import ipviz
 from ipviz import tables, wording
-from ipviz.cli import flags, limiting, summary
-from ipviz.cli.facts import as_json
+from ipviz.cli import flags, limiting
 from ipviz.cli.meter import Meter
 from ipviz.cli.output import check_destinations, write_file, write_stdout
-from ipviz.cli.result import Result
+from ipviz.cli.result import Result, as_json, as_lines
 from ipviz.errors import SettingError
 from ipviz.job.parsers import COLUMNS
 from ipviz.job.search import run_search
@@ -21,7 +20,6 @@ from ipviz.progress import Progress
 from ipviz.studies.audited import from_run
 from ipviz.tables import NO_COLUMN, Choices, Dataset, Table, TableError, limits
 from ipviz.tables.notes import quote
-from ipviz.tables.results.result_csv import result_table
 from ipviz.tables.results.writer import csv_chunks
 
 
@@ -114,8 +112,7 @@ def _split_columns(choices: Choices, table: Table) -> Choices:
 
 def _deliver(arguments: Namespace, result: Result) -> None:
     def csv(*, mark: bool) -> Iterator[bytes]:
-        table = result_table(result.dataset, result.labels, result.audit, result.previous)
-        return csv_chunks(*table, mark=mark)
+        return csv_chunks(*result.table(), mark=mark)
 
     to_file = arguments.output not in (None, "-")
     with Meter(arguments.quiet) as progress:
@@ -130,5 +127,5 @@ def _deliver(arguments: Namespace, result: Result) -> None:
         write_stdout([json.dumps(as_json(result), allow_nan=False).encode(), b"\n"])
     elif not to_file:
         write_stdout(csv(mark=False))
-    for line in summary.as_lines(result, warnings_only=arguments.quiet):
+    for line in as_lines(result, warnings_only=arguments.quiet):
         print(line, file=sys.stderr)

@@ -1,4 +1,4 @@
-"""A clustering under study, with its audit, wherever the clustering came from."""
+"""A clustering under study with its audit, whether it came from a run or from a column."""
 
 from __future__ import annotations
 
@@ -19,7 +19,8 @@ from ipviz.stability.audit import audit_locations
 from ipviz.stability.envy import threshold
 from ipviz.stability.explain import distances_to_clusters
 from ipviz.stability.findings import Audit
-from ipviz.tables import Dataset, result_csv
+from ipviz.tables import Dataset, Table, result_csv
+from ipviz.tables.reading.columns import RESULT
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,3 +160,38 @@ def clustering_csv(dataset: Dataset, run: Run, step: int) -> bytes:
 def codes_of(labels: NDArray[Any], names: NDArray[Any]) -> Ints:
     """The position of each label in `names`."""
     return pd.Index(names).get_indexer(pd.Index(labels)).astype(np.int64)
+
+
+def role_columns(table: Table) -> list[str]:
+    """The columns that a user may give a role: not distances, nor the figures of a result."""
+    distances = set(table.matrix.columns if table.matrix else ())
+    return [
+        name
+        for name, column in table.columns.items()
+        if name not in distances and column.objection != RESULT
+    ]
+
+
+def label_candidates(dataset: Dataset, *, every: bool = False) -> list[str]:
+    """The likeliest first. With `every`, also the columns that look nothing like labels."""
+    others = role_columns(dataset.source) if every and dataset.source else []
+    return list(dict.fromkeys([*dataset.likely_labels, *dataset.category_columns, *others]))
+
+
+def with_label_column(dataset: Dataset, labels: NDArray[Any], name: str) -> Dataset:
+    """The data with one more column, which becomes its labels."""
+    while name in dataset.table:
+        name += "'"
+    cells = np.full(len(dataset.table), "", dtype=object)
+    cells[dataset.rows] = labels.astype(str)
+    table = dataset.table.copy(deep=False)
+    table[name] = cells
+    return replace(
+        dataset,
+        table=table,
+        header=dataset.header and (*dataset.header, name),
+        labels=labels,
+        label_column=name,
+        restored=False,
+        category_columns=(*dataset.category_columns, name),
+    )

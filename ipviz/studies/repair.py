@@ -16,9 +16,9 @@ from ipviz.progress import Progress, silent
 from ipviz.run import trace_of
 from ipviz.stability.envy import threshold
 from ipviz.studies.audited import AuditedClustering, codes_of
-from ipviz.studies.imbalance import Imbalance, imbalance_of_run
+from ipviz.studies.imbalance import Imbalance
 from ipviz.studies.sentences import percent
-from ipviz.studies.verdict import Verdict, verdict_on, verdict_on_run
+from ipviz.studies.verdict import Verdict, judge_run
 
 # Where there are no limits, the cheaper repairs are made at these multiples of alpha.
 _LENIENCIES = (1.05, 1.25, 1.02, 1.1, 1.5)
@@ -68,7 +68,10 @@ class Repair:
     result: AuditedClustering
     moved: int
     verdict: Verdict
-    imbalance: Imbalance | None
+
+    @property
+    def imbalance(self) -> Imbalance | None:
+        return self.verdict.imbalance
 
     @property
     def offer(self) -> "Offer":
@@ -171,10 +174,9 @@ class Repairer:
         result = AuditedClustering(
             dataset, before.aggregate, names, codes, envied, run.audit, trace_of(run).locations
         ).judged_at(before.audit.alpha)
-        verdict = verdict_on(result.audit) if terms.alpha else verdict_on_run(run)
+        verdict = judge_run(dataset, run, audit=result.audit if terms.alpha else None, repair=True)
         moved = int(np.count_nonzero(codes != before.codes))
-        lopsided = imbalance_of_run(run, repair=True, weights=dataset.weights)
-        return Repair(terms, result, moved, verdict, lopsided)
+        return Repair(terms, result, moved, verdict)
 
 
 def takes_limits(audited: AuditedClustering) -> bool:

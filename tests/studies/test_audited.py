@@ -10,8 +10,7 @@ import ipviz
 from ipviz import thresholds
 from ipviz.datasets import Recipe, constructions
 from ipviz.studies import sentences, summaries
-from ipviz.studies.audited import from_labels, from_run
-from ipviz.studies.labelling import label_candidates, with_label_column
+from ipviz.studies.audited import from_labels, from_run, label_candidates, with_label_column
 from ipviz.studies.verdict import envious_range, verdict_on
 from ipviz.tables import Choices, Dataset, prepare, read_table, with_choices
 from tests import oracle

@@ -9,11 +9,8 @@ from scipy.stats import binomtest
 import ipviz
 from ipviz.distances.metrics import FEATURE_METRICS
 from ipviz.studies.audited import from_labels
-from ipviz.studies.features import in_units
 from ipviz.studies.imbalance import imbalance, imbalance_of_run
-from ipviz.studies.moves import moves
-from ipviz.studies.profiles import profiles
-from ipviz.studies.pulls import about_pulls, pulling_columns, pulls
+from ipviz.studies.meaning import about_pulls, in_units, moves, profiles, pulling_columns, pulls
 from ipviz.studies.summaries import Tally, by_group
 from ipviz.tables import Choices, Dataset, prepare, read_table
 

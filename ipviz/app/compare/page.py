@@ -2,9 +2,8 @@
 
 import streamlit as st
 
-from ipviz.app.compare.across import across_view
 from ipviz.app.compare.contest import Contest, controls, get_contest
-from ipviz.app.compare.results import pictures_view, table_view
+from ipviz.app.compare.results import across_view, pictures_view, table_view
 from ipviz.app.compare.scale import scale_view
 from ipviz.app.shell import page
 from ipviz.app.state.app_state import AppState

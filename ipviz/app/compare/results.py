@@ -1,7 +1,7 @@
-"""Every method at one k: as small pictures, and as a table."""
+"""The views of a comparison: pictures and a table at one k, and charts across k."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -11,7 +11,6 @@ from streamlit.delta_generator import DeltaGenerator
 
 from ipviz import wording
 from ipviz.app.compare.contest import Lineup
-from ipviz.app.compare.notes import absentees, show_doubts_of_results, terms_of
 from ipviz.app.hosts.downloads import download_with_icon
 from ipviz.app.hosts.player import projection_of
 from ipviz.app.inspect.inspection import open_in_inspect
@@ -20,13 +19,18 @@ from ipviz.app.widgets import elements
 from ipviz.app.widgets.elements import Markup, tag
 from ipviz.app.widgets.progress import compute, results_to_keep
 from ipviz.app.widgets.text import as_typed
-from ipviz.app.widgets.verdict import headline
+from ipviz.app.widgets.verdict import headline, show_warnings
+from ipviz.distances.metrics import METRICS
 from ipviz.figures import palette
+from ipviz.figures.comparison import MEASURES, across_k
 from ipviz.figures.envy_map import envy_map
 from ipviz.figures.projections import Projection
 from ipviz.studies.audited import AuditedClustering
+from ipviz.studies.baselines import BASELINES, K_MEANS_STARTS
 from ipviz.studies.comparison import GIVEN, Bench, Comparison, Score, scores_csv
-from ipviz.studies.sentences import marked, silhouette_text
+from ipviz.studies.sentences import about_distances, marked, silhouette_text
+from ipviz.tables import Dataset
+from ipviz.tables.notes import listing, quote
 from ipviz.tables.results.run_files import file_stem
 
 _MOST_POINTS_DRAWN = 1_000
@@ -49,9 +53,9 @@ def pictures_view(state: AppState, bench: Bench, lineup: Lineup, row: DeltaGener
         for score in found.scores:
             _card(score, found.clusterings[score.method], picture, len(found.scores))
     rings = "A ring marks an envious point, in the colour that it envies."
-    terms = terms_of(bench.dataset, lineup, found.scores)
+    terms = _terms_of(bench.dataset, lineup, found.scores)
     st.caption(as_typed(f"{terms} {rings} {picture.caption}"))
-    absentees(lineup, found.failures)
+    _absentees(lineup, found.failures)
 
 
 def table_view(state: AppState, bench: Bench, lineup: Lineup, row: DeltaGenerator) -> None:
@@ -64,9 +68,9 @@ def table_view(state: AppState, bench: Bench, lineup: Lineup, row: DeltaGenerato
         "at the sizes too: setting outliers apart is a cheap way to a small violation. Times are "
         "of one run on this server, without compilation; ours include checking the result."
     )
-    st.caption(as_typed(f"{terms_of(bench.dataset, lineup, found.scores)} {reading}"))
+    st.caption(as_typed(f"{_terms_of(bench.dataset, lineup, found.scores)} {reading}"))
     st.html(elements.glossary())
-    absentees(lineup, found.failures)
+    _absentees(lineup, found.failures)
 
 
 def _compare(
@@ -80,7 +84,7 @@ def _compare(
         keep=min(2, results_to_keep(bench.dataset.n_points)),
     )
     if found is not None:
-        show_doubts_of_results(state, bench.dataset, found.scores)
+        _show_doubts_of_results(state, bench.dataset, found.scores)
         stem = file_stem(bench.dataset.title)
         with row.popover("Download", icon=":material/download:"):
             make = partial(scores_csv, found.scores, lineup.terms)
@@ -181,3 +185,96 @@ def _sizes(sizes: Sequence[int]) -> Markup:
     )
     listed = ", ".join(map(str, sizes))
     return tag("span", span, tag("span", *shares, class_="ipviz-sizes", title=listed))
+
+
+# In the order of `palette.SHAPES`.
+_GLYPHS = "●■▲◆▼✚★"
+
+
+def across_view(state: AppState, bench: Bench, lineup: Lineup, row: DeltaGenerator) -> None:
+    terms = lineup.terms
+    found = compute(
+        "compare-across-k",
+        (bench, lineup.methods, terms),
+        partial(bench.across_k, lineup.methods, terms, range(2, terms.k + 1)),
+        label="Comparing across k",
+    )
+    if found is None:
+        return
+    if scores := found.scores:
+        with row:
+            name = f"{file_stem(bench.dataset.title)}-across-k.csv"
+            download_with_icon("Download", partial(scores_csv, scores, terms), name)
+        _show_doubts_of_results(state, bench.dataset, scores)
+        _key(lineup)
+        estimated = ", estimated" if any(score.estimated for score in scores) else ""
+        places = elements.columns("halves", 4)
+        for place, (measure, title) in zip(places, MEASURES.items(), strict=True):
+            with place:
+                better = "higher" if measure == "silhouette" else "lower"
+                if measure == "envious_share" and terms.alpha != 1:
+                    title += f" at α = {wording.ratio(terms.alpha)}"
+                elements.heading(f"{title}{estimated} ({better} is better)")
+                elements.chart(
+                    across_k(scores, measure, lineup.offered, terms.alpha),
+                    key=f"compare-{measure}",
+                    alt=f"{title} against k, for each method",
+                    height=205,
+                )
+        reading = "Our lines are solid and may lie on one another. A gap is an infinite value."
+        st.caption(as_typed(f"{_terms_of(bench.dataset, lineup, scores)} {reading}"))
+    _absentees(lineup, found.failures)
+
+
+def _key(lineup: Lineup) -> None:
+    """One legend for the four charts."""
+    entries = (
+        tag(
+            "span",
+            tag("span", _GLYPHS[style % len(_GLYPHS)], style=f"color: {palette.colour(style)}"),
+            method,
+        )
+        for style, method in enumerate(lineup.offered)
+        if method in lineup.methods
+    )
+    st.html(tag("p", *entries, class_="ipviz-key"))
+
+
+def _terms_of(dataset: Dataset, lineup: Lineup, scores: Sequence[Score]) -> str:
+    terms = lineup.terms
+    aim = "their own α" if terms.own_alpha else "that α"
+    words = [
+        f"All are judged at α = {wording.ratio(terms.alpha)}, by {terms.aggregate} distance. Our "
+        f"searches aim for {aim}; k-means (best of {K_MEANS_STARTS} starts) and the linkages do "
+        "not aim for stability.",
+        about_distances(dataset),
+    ]
+    if GIVEN in lineup.methods:
+        words.append(f"{GIVEN} is the column {quote(dataset.label_column)}, whatever k is.")
+    elif dataset.likely_labels and not dataset.label_column and dataset.row_word == "Row":
+        words.append("To include a clustering of your own, choose its column on the Data page.")
+    straight = [name for name in lineup.methods if name in BASELINES and BASELINES[name].euclidean]
+    if straight and dataset.metric != "euclidean":
+        word = METRICS[dataset.metric].word
+        words.append(f"Run with the Euclidean metric, but judged by {word}: {listing(straight)}.")
+    if any(score.estimated for score in scores):
+        words.append("Figures marked ≈ are estimates from sampled distances.")
+    return " ".join(words)
+
+
+def _show_doubts_of_results(state: AppState, dataset: Dataset, scores: Sequence[Score]) -> None:
+    """Show the doubts that only a result reveals. The page has already shown the others."""
+    found = {doubt.text: doubt for score in scores for doubt in score.verdict.doubts}
+    new = [doubt for doubt in found.values() if doubt not in dataset.notes]
+    show_warnings(state, dataset, new, key="result-doubt")
+
+
+def _absentees(lineup: Lineup, failures: Mapping[str, str]) -> None:
+    for reason in dict.fromkeys(failures.values()):
+        failed = listing([method for method in failures if failures[method] == reason], most=20)
+        st.warning(f"**{as_typed(failed)}** failed. {as_typed(reason)}", icon=":material/block:")
+    if lineup.refused:
+        names = ", ".join(lineup.refused)
+        with st.expander(as_typed(f"Cannot take this data: {names}"), type="compact"):
+            for method, reason in lineup.refused.items():
+                st.markdown(f"**{as_typed(method)}**: {as_typed(reason)}")

@@ -17,7 +17,7 @@ from ipviz.app.state.editor import DataEditor, OwnFile
 from ipviz.app.widgets import elements
 from ipviz.app.widgets.loading import finish_loading
 from ipviz.app.widgets.text import as_typed
-from ipviz.studies.labelling import label_candidates
+from ipviz.studies.audited import label_candidates
 from ipviz.tables import NO_COLUMN, Dataset
 from ipviz.tables.notes import quote
 

@@ -10,7 +10,7 @@ from ipviz.app.state.editor import DataEditor, OwnFile
 from ipviz.app.widgets import elements
 from ipviz.datasets import GENERATORS, RANGES, SAMPLES, Recipe
 from ipviz.distances.metrics import METRICS
-from ipviz.studies.labelling import role_columns
+from ipviz.studies.audited import role_columns
 from ipviz.tables import NO_COLUMN, Dataset, Table
 from ipviz.tables.preparing.roles import category_columns
 

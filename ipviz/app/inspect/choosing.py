@@ -16,8 +16,14 @@ from ipviz.app.widgets import controls as widgets
 from ipviz.app.widgets import elements
 from ipviz.app.widgets.progress import compute, results_to_keep
 from ipviz.progress import Progress
-from ipviz.studies.audited import AuditedClustering, from_labels, from_run, judging_alpha
-from ipviz.studies.labelling import label_candidates, with_label_column
+from ipviz.studies.audited import (
+    AuditedClustering,
+    from_labels,
+    from_run,
+    judging_alpha,
+    label_candidates,
+    with_label_column,
+)
 from ipviz.studies.verdict import Verdict, judge, judge_run
 from ipviz.tables import Dataset, with_choices
 from ipviz.tables.notes import quote

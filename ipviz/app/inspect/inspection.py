@@ -14,8 +14,7 @@ from ipviz.app.state.store import kept
 from ipviz.app.widgets import page_links
 from ipviz.job.parsers import Parameters
 from ipviz.job.settings import Settings
-from ipviz.studies.audited import AuditedClustering
-from ipviz.studies.labelling import with_label_column
+from ipviz.studies.audited import AuditedClustering, with_label_column
 from ipviz.studies.repair import RepairTerms
 from ipviz.tables import Dataset
 

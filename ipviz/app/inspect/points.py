@@ -19,7 +19,7 @@ from ipviz.figures import palette
 from ipviz.figures.envy_map import envy_map, map_caption
 from ipviz.figures.projections import View
 from ipviz.studies.audited import AuditedClustering
-from ipviz.studies.pulls import Pull, about_pulls, pulls
+from ipviz.studies.meaning import Pull, about_pulls, pulls
 from ipviz.studies.sentences import about_point
 from ipviz.studies.summaries import ranking
 

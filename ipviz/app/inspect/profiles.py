@@ -11,7 +11,7 @@ from ipviz.app.widgets.elements import Markup, tag
 from ipviz.app.widgets.progress import compute
 from ipviz.figures import palette
 from ipviz.studies.audited import AuditedClustering
-from ipviz.studies.profiles import NOTABLE_GAP, Profile, Trait, profiles
+from ipviz.studies.meaning import NOTABLE_GAP, Profile, Trait, profiles
 from ipviz.studies.sentences import marked
 from ipviz.tables.notes import listing
 

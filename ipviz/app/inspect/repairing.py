@@ -20,16 +20,16 @@ from ipviz.app.widgets import elements
 from ipviz.app.widgets.elements import tag
 from ipviz.app.widgets.progress import compute
 from ipviz.app.widgets.text import as_typed
+from ipviz.app.widgets.verdict import headline, show_note, show_warnings
 from ipviz.figures.envy_charts import trade_curve
 from ipviz.figures.envy_map import envy_map
 from ipviz.figures.projections import View
 from ipviz.studies.audited import AuditedClustering
-from ipviz.studies.moves import moves
+from ipviz.studies.meaning import moves
 from ipviz.studies.repair import Repair, Repairer, RepairTerms, takes_limits
 from ipviz.studies.sentences import marked, percent
 from ipviz.studies.verdict import envious_at
-from ipviz.tables import doubts
-from ipviz.tables.notes import listing
+from ipviz.tables.notes import Note, listing
 
 _TRADE = "inspect-trade"
 _HEIGHT = 275
@@ -55,7 +55,7 @@ def repair_view(case: Case, state: AppState, inspection: Inspection) -> None:
         work = conflicts_in_words()(partial(repairer.repair, terms))
         repair = compute("inspect-repair", (key, terms), work, label="Repairing", keep=1)
         if repair is not None:
-            _outcome(audited, repair, inspection.plan)
+            _outcome(case, state, repair, inspection.plan)
     if repair is None:
         return
     with row:
@@ -71,7 +71,8 @@ def repair_view(case: Case, state: AppState, inspection: Inspection) -> None:
         _trade(repairer, repair, inspection)
 
 
-def _outcome(before: AuditedClustering, repair: Repair, plan: Plan) -> None:
+def _outcome(case: Case, state: AppState, repair: Repair, plan: Plan) -> None:
+    before = case.audited
     n, after = len(before.codes), repair.result.audit
     limits = f", with {listing(words)}" if (words := repair.terms.in_words()) else ""
     worst = (marked(wording.ratio(a.max_violation), a.estimated) for a in (before.audit, after))
@@ -79,20 +80,27 @@ def _outcome(before: AuditedClustering, repair: Repair, plan: Plan) -> None:
         f"{repair.moved:,} of {n:,} points move ({percent(repair.moved / n)}){limits}. "
         f"The worst violation goes from {' to '.join(worst)}."
     )
-    doubted = bool(doubts(before.dataset, before.codes))
-    headline = tag("b", "After the repair: ", elements.toned(repair.verdict, doubted=doubted), ". ")
-    sentence = tag("p", headline, cost, class_="ipviz-sentence", data_testid="repair-sentence")
+    after_it = tag("b", "After the repair: ", headline(repair.verdict), ". ")
+    sentence = tag("p", after_it, cost, class_="ipviz-sentence", data_testid="repair-sentence")
     st.html(tag("div", sentence, title=repair.verdict.detail))
-    if (found := repair.imbalance) is None:
+    for warning in repair.verdict.warnings:
+        if not warning.doubt:
+            _lopsided(warning, repair, plan)
+    new = [doubt for doubt in repair.verdict.doubts if doubt not in case.verdict.doubts]
+    if new:
+        show_warnings(state, before.dataset, new, key="repair-doubt")
+
+
+def _lopsided(warning: Note, repair: Repair, plan: Plan) -> None:
+    """Here the remedy changes the repair's own limits, and not those of Play."""
+    if (offer := repair.imbalance) is None:
+        advice = "With the mean as the aggregate, a limit on sizes prevents that."
+        show_note(warning._replace(text=f"{warning.text} {advice}"), None, "repair-limit-sizes")
         return
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        if not takes_limits(before):
-            advice = "With the mean as the aggregate, a limit on sizes prevents that."
-            st.warning(as_typed(f"{found.text} {advice}"), icon=":material/warning:")
-            return
-        st.warning(as_typed(found.text), icon=":material/warning:")
-        if (share := round(found.keep_sizes or 0, 2)) < (plan.terms.keep_sizes or float("inf")):
-            st.button(found.remedy, on_click=partial(plan.change, keep_sizes=share))
+    share = round(offer.keep_sizes or 0, 2)
+    tighter = share < (plan.terms.keep_sizes or float("inf"))
+    apply = partial(plan.change, keep_sizes=share) if tighter else None
+    show_note(warning, apply, "repair-limit-sizes")
 
 
 def _trade(repairer: Repairer, repair: Repair, inspection: Inspection) -> None:

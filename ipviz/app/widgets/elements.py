@@ -19,7 +19,6 @@ from ipviz.figures.projections import Projection
 from ipviz.stability.aggregates import AGGREGATES
 from ipviz.studies.audited import AuditedClustering
 from ipviz.studies.sentences import marked, rounded_up
-from ipviz.studies.verdict import Verdict
 
 MOST_ALPHA = 1e6
 
@@ -174,12 +173,6 @@ def cluster_name(audited: AuditedClustering, code: int, noun: str = "") -> Marku
     name = str(audited.names[code])
     text = noun + name if name.lstrip("-").isdigit() else name
     return tag("span", dot(palette.colour(code)), text, class_="ipviz-cluster")
-
-
-def toned(verdict: Verdict, *, doubted: bool) -> Markup:
-    """The headline, in the colour of its tone. Green would vouch for a `doubted` reading."""
-    tone = "neutral" if doubted and verdict.tone == "good" else verdict.tone
-    return tag("span", verdict.headline, class_=f"ipviz-{tone}")
 
 
 def glossary() -> Markup:

@@ -1,4 +1,8 @@
-"""Gathering what the report says. The template escapes all of it."""
+"""Gathering what the report says and draws. The template escapes all of it.
+
+The scatter plots are SVG, which needs no script and prints sharply. Lists and the table of features
+are cut to fit a sheet of paper.
+"""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -11,21 +15,26 @@ import numpy as np
 
 from ipviz import __version__, wording
 from ipviz.algorithms.constrained.goal import total_excess
+from ipviz.arrays import Bools
 from ipviz.distances.metrics import METRICS
 from ipviz.figures import palette
-from ipviz.figures.projections import project
+from ipviz.figures.projections import Projection, project
 from ipviz.studies import summaries
 from ipviz.studies.audited import AuditedClustering
-from ipviz.studies.features import features_of
-from ipviz.studies.moves import moves
-from ipviz.studies.profiles import NOTABLE_GAP, Profile, profiles
-from ipviz.studies.pulls import pulling_columns, pulls
+from ipviz.studies.meaning import (
+    NOTABLE_GAP,
+    Profile,
+    Trait,
+    features_of,
+    moves,
+    profiles,
+    pulling_columns,
+    pulls,
+)
 from ipviz.studies.sentences import MEASURES, marked, percent
 from ipviz.studies.verdict import Verdict, judge
-from ipviz.tables import SCALINGS
+from ipviz.tables import SCALINGS, Dataset
 from ipviz.tables.notes import listing
-from ipviz.viewer.report import picture
-from ipviz.viewer.report.traits import trait_table
 
 # Longer lists are cut, and say so: the result CSV has every row.
 _MOST_ROWS, _MOST_CLUSTERS, _MOST_GROUPS, _MOST_FLOWS = 50, 30, 20, 8
@@ -52,7 +61,7 @@ def report_html(
     """
     dataset, audit = audited.dataset, audited.audit
     projection = project(dataset)
-    drawn, caption = picture.thinned(projection, dataset.n_points)
+    drawn, caption = thinned(projection, dataset.n_points)
     shown = [audited] if before is None else [before, audited]
     groups, largest = _groups(audited), _largest(audited)
     page = _template().render(
@@ -66,7 +75,7 @@ def report_html(
         sizes=[each.weighed_sizes for each in shown],
         measure=MEASURES[audited.aggregate],
         given=dataset.labels is not None and np.array_equal(dataset.labels, shown[0].labels),
-        pictures=[picture.picture(each, projection, drawn) for each in shown],
+        pictures=[picture(each, projection, drawn) for each in shown],
         caption=caption,
         axes=projection.axes,
         profiles=largest,
@@ -102,7 +111,7 @@ def _template() -> jinja2.Template:
     environment.globals |= {
         "marked": marked,
         "palette": palette,
-        "width": picture.WIDTH,
+        "width": WIDTH,
         "notable_gap": NOTABLE_GAP,
     }
     return environment.get_template("report.html")
@@ -157,3 +166,80 @@ def _settings(audited: AuditedClustering) -> dict[str, str]:
     alpha = wording.ratio(audited.audit.alpha)
     settings["α"] = f"{alpha}: a point with a higher violation is envious"
     return settings
+
+
+WIDTH = 640
+_HEIGHTS = (200, 420)
+_MARGIN = 14
+_MOST_MARKS = 3_000
+
+
+class Mark(NamedTuple):
+    x: float
+    y: float
+    code: int
+    envious: bool
+
+
+class Picture(NamedTuple):
+    height: int
+    radius: float
+    marks: list[Mark]
+
+
+def thinned(projection: Projection, n_points: int) -> tuple[Bools, str]:
+    """Choose which of the projected points to draw, and return a caption that says so."""
+    count = len(projection.rows)
+    drawn = np.random.default_rng(0).permutation(count) < _MOST_MARKS
+    if count <= _MOST_MARKS:
+        return drawn, projection.caption
+    how = projection.caption.partition(". ")[2]
+    return drawn, f"A random {_MOST_MARKS:,} of {n_points:,} points are drawn. {how}"
+
+
+def picture(audited: AuditedClustering, projection: Projection, drawn: Bools) -> Picture:
+    rows, xy = projection.rows[drawn], projection.xy[drawn]
+    low, span = xy.min(axis=0), np.ptp(xy, axis=0)
+    room = np.array([WIDTH, _HEIGHTS[1]]) - 2 * _MARGIN
+    scale = room / np.where(span > 0, span, np.inf)
+    if projection.same_scale and span.all():
+        scale[:] = scale.min()
+    height = round(max(_HEIGHTS[0], span[1] * scale[1] + 2 * _MARGIN))
+    places = ((xy - low - span / 2) * scale * [1, -1] + [WIDTH / 2, height / 2]).round(1)
+    codes, envious = audited.codes[rows], audited.audit.envious[rows]
+    # The envious come last, so that nothing hides them.
+    order = np.argsort(envious, kind="stable")
+    marks = list(map(Mark, *(column[order].tolist() for column in (*places.T, codes, envious))))
+    return Picture(height, round(float(np.clip(60 / np.sqrt(len(rows)), 2, 6)), 1), marks)
+
+
+_MOST_FEATURES = 25
+# The characters that a line has for the clusters, and those that a cell needs besides its value.
+_LINE, _PADDING = 66, 5
+_MOST_COLUMNS, _LONGEST_UNBROKEN = 7, 13
+
+
+class Row(NamedTuple):
+    """One feature, with a cell for each cluster."""
+
+    cells: tuple[Trait, ...]
+    categorical: bool
+
+
+class TraitTable(NamedTuple):
+    rows: list[Row]
+    # How many clusters fit side by side.
+    columns: int
+
+
+def trait_table(dataset: Dataset, profiles: list[Profile]) -> TraitTable:
+    by_feature = zip(*(profile.traits for profile in profiles), strict=True)
+    rows = [
+        Row(cells, feature.categories is not None)
+        for feature, cells in zip(features_of(dataset), by_feature, strict=True)
+    ]
+    telling = sorted(range(len(rows)), key=lambda at: -max(abs(c.gap) for c in rows[at].cells))
+    rows = [rows[at] for at in sorted(telling[:_MOST_FEATURES])]
+    longest = max((len(cell.value) for row in rows for cell in row.cells), default=0)
+    fitting = _LINE // (min(longest, _LONGEST_UNBROKEN) + _PADDING)
+    return TraitTable(rows, min(fitting, _MOST_COLUMNS))

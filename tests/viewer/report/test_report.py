@@ -11,7 +11,7 @@ import ipviz
 from ipviz import tables
 from ipviz.paths import DATA_FOLDER
 from ipviz.studies.audited import from_labels
-from ipviz.viewer.report import picture
+from ipviz.viewer.report import page as report
 from ipviz.viewer.report.page import report_html
 
 HOSTILE = '<img src=x onerror="alert(1)">{{7*7}}</style>'
@@ -135,7 +135,7 @@ def test_gower_reports_categories_and_rows_with_gaps():
 
 
 def test_cut_lists_and_thinned_pictures_say_so(monkeypatch):
-    monkeypatch.setattr(picture, "_MOST_MARKS", 100)
+    monkeypatch.setattr(report, "_MOST_MARKS", 100)
     X = np.random.default_rng(0).normal(size=(300, 3))
     page = Page(
         report_html(from_labels(tables.Dataset.from_points(X), np.arange(300) % 40, "mean", 1))
