@@ -15,6 +15,27 @@ from ipviz.trace import Step
 _FEW = 40
 # A marker that shows among others of any colour, on a light page and on a dark one.
 _STANDING_OUT: Spec = {"color": "#fff", "opacity": 1, "line": {"width": 2, "color": "#10141b"}}
+_MOST_TICKS = 6
+_LEDGER_LOOKS: dict[str, Spec] = {
+    "Gain": {"mode": "markers", "marker": {"color": theme.ACCENT, "size": 18}},
+    "Its floor": {"mode": "lines", "line": {"color": theme.ACCENT, "width": 4}},
+    "Its ceiling": {
+        "mode": "lines",
+        "line": {"color": theme.MERGE, "width": 4, "dash": "dash"},
+        "fill": "tonexty",
+        "fillcolor": theme.translucent(theme.MUTED, 0.18),
+    },
+    "Cost": {"mode": "markers", "marker": {"color": theme.MERGE, "symbol": "diamond", "size": 18}},
+}
+_POTENTIAL_AXIS = "Potential (log scale)"
+_SAMPLING_COLOURS = (theme.MERGE, theme.ACCENT)
+_JITTER = 0.22
+_STEP_MARKS = {
+    "refresh": ("triangle-down", theme.MERGE),
+    "merge": ("diamond", theme.MUTED),
+    "split": ("square", theme.SPLIT),
+    "move": ("circle", theme.ACCENT),
+}
 
 
 def points_figure(
@@ -76,9 +97,6 @@ def points_figure(
     )
 
 
-_MOST_TICKS = 6
-
-
 def titled_rows(count: int) -> Spec:
     """The axis for rows at 0, 1, ... from the top, each named above it so that it fits a phone."""
     return {"visible": False, "fixedrange": True, "range": [count - 0.6, -0.7]}
@@ -102,20 +120,6 @@ class Ledger(NamedTuple):
     least_gain: Floats
     most_cost: Floats
     cost: Floats
-
-
-_LEDGER_LOOKS: dict[str, Spec] = {
-    "Gain": {"mode": "markers", "marker": {"color": theme.ACCENT, "size": 18}},
-    "Its floor": {"mode": "lines", "line": {"color": theme.ACCENT, "width": 4}},
-    "Its ceiling": {
-        "mode": "lines",
-        "line": {"color": theme.MERGE, "width": 4, "dash": "dash"},
-        "fill": "tonexty",
-        "fillcolor": theme.translucent(theme.MUTED, 0.18),
-    },
-    "Cost": {"mode": "markers", "marker": {"color": theme.MERGE, "symbol": "diamond", "size": 18}},
-}
-_POTENTIAL_AXIS = "Potential (log scale)"
 
 
 def ledger_figure(ledger: Ledger) -> Spec:
@@ -155,10 +159,6 @@ def changes_figure(changes: Mapping[str, float]) -> Spec:
         yaxis=titled_rows(len(sizes)),
         annotations=notes,
     )
-
-
-_SAMPLING_COLOURS = (theme.MERGE, theme.ACCENT)
-_JITTER = 0.22
 
 
 class Sampling(NamedTuple):
@@ -262,14 +262,6 @@ def drift_figure(drift: Drift) -> Spec:
         margin={"l": 8, "r": 18, "t": 8, "b": 8},
         hovermode=False,
     )
-
-
-_STEP_MARKS = {
-    "refresh": ("triangle-down", theme.MERGE),
-    "merge": ("diamond", theme.MUTED),
-    "split": ("square", theme.SPLIT),
-    "move": ("circle", theme.ACCENT),
-}
 
 
 def epochs_figure(steps: Sequence[Step]) -> Spec:

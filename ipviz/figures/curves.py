@@ -10,8 +10,7 @@ import numpy as np
 
 from ipviz.arrays import Floats, Ints
 from ipviz.figures import theme
-
-Figure = dict[str, Any]
+from ipviz.figures.axes import Spec
 
 _BUCKETS = 400
 _MOST_MARKS = 150
@@ -21,7 +20,7 @@ _LEAST_SPAN = 0.2
 
 def potential_figure(
     potential: Floats, kinds: Sequence[str], *, band: Floats | None, estimated: bool
-) -> Figure:
+) -> Spec:
     """The potential at each step, with merges and splits marked. `band` holds its two bounds."""
     traces = [] if band is None else _band(band)
     traces.append(_line(potential, theme.ACCENT, dotted=estimated))
@@ -41,7 +40,7 @@ def potential_figure(
     return _figure(traces, len(potential), {"range": [middle - reach, middle + reach]})
 
 
-def violation_figure(worst: Floats, alpha: float, *, estimated: bool) -> Figure:
+def violation_figure(worst: Floats, alpha: float, *, estimated: bool) -> Spec:
     """The worst violation at each step, against α. An infinite one is drawn along the top."""
     low, high = _extent(np.append(worst, alpha))
     positive_low, _ = _extent(np.append(worst[worst > 0], alpha if alpha > 0 else high))
@@ -62,12 +61,12 @@ def violation_figure(worst: Floats, alpha: float, *, estimated: bool) -> Figure:
     return figure
 
 
-def envious_figure(envious: Floats, *, estimated: bool) -> Figure:
+def envious_figure(envious: Floats, *, estimated: bool) -> Spec:
     """How many points are envious at each step."""
     line = _line(envious, theme.MUTED, dotted=estimated)
     line |= {"fill": "tozeroy", "fillcolor": theme.translucent(theme.MUTED, 0.25)}
     high = max(1, _extent(envious)[1])
-    axis: Figure = {"range": [0, 1.1 * high], **({"dtick": 1} if high < 4 else {})}
+    axis: Spec = {"range": [0, 1.1 * high], **({"dtick": 1} if high < 4 else {})}
     return _figure([line], len(envious), axis)
 
 
@@ -81,17 +80,17 @@ def outline_steps(values: Floats) -> Ints:
     return np.unique(kept)
 
 
-def _trace(values: Floats, steps: Ints, **style: Any) -> Figure:
+def _trace(values: Floats, steps: Ints, **style: Any) -> Spec:
     heights = [value if np.isfinite(value) else None for value in values[steps].tolist()]
     return {"type": "scatter", "x": steps.tolist(), "y": heights, "cliponaxis": False, **style}
 
 
-def _line(values: Floats, colour: str, *, dotted: bool) -> Figure:
+def _line(values: Floats, colour: str, *, dotted: bool) -> Spec:
     line = {"color": colour, "width": 2.4, "dash": "dot" if dotted else "solid"}
     return _trace(values, outline_steps(values), mode="lines", line=line)
 
 
-def _band(band: Floats) -> list[Figure]:
+def _band(band: Floats) -> list[Spec]:
     lower, upper = (
         _trace(bound, outline_steps(bound), mode="lines", line={"width": 0}) for bound in band
     )
@@ -103,7 +102,7 @@ def _extent(values: Floats) -> tuple[float, float]:
     return (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 1.0)
 
 
-def _figure(traces: list[Figure], n_steps: int, yaxis: Figure) -> Figure:
+def _figure(traces: list[Spec], n_steps: int, yaxis: Spec) -> Spec:
     last = max(1, n_steps - 1)
     xaxis = {"range": [-0.02 * last, 1.02 * last], "showgrid": False, "showline": True, "nticks": 6}
     xaxis |= {"tickprefix": "step ", "showtickprefix": "first", "tickangle": 0}

@@ -20,6 +20,7 @@ _BINS = 36
 _LINEAR_UP_TO, _LOG_FROM = 6.0, 0.05
 _MOST_STEPS_IN_OUTLINE = 120
 _MOST_OUTLINES = 40
+_MOST_IN_FULL_MATRIX, _MOST_IN_MATRIX = 12, 30
 
 
 def violation_histogram(audited: AuditedClustering) -> Spec:
@@ -152,9 +153,6 @@ def _estimated(title: str, estimated: bool) -> str:
 
 def _signed(score: float) -> str:
     return f"{round(score, 2) + 0:g}".replace("-", "−")
-
-
-_MOST_IN_FULL_MATRIX, _MOST_IN_MATRIX = 12, 30
 
 
 def matrix_clusters(counts: Ints) -> tuple[Ints, Ints]:

@@ -17,6 +17,10 @@ from ipviz.studies.sentences import marked
 MOST_POINTS_IN_SVG = 3_000
 # After this many clusters, colours and shapes repeat, so clusters can share a trace.
 _STYLES = len(palette.COLOURS) * len(palette.SHAPES)
+_MOST_CLUSTERS_IN_LEGEND = 30
+# More rings than this would hide the points under them.
+_MOST_RINGS_IN_A_CROWD = 300
+_MOST_MOVERS_ENLARGED = 100
 
 
 def marker_size(n_points: int) -> float:
@@ -80,12 +84,6 @@ def ringed_points(
             quiet = {"hoverinfo": "skip", "showlegend": False}
             traces.append(trace(colours == colour, 1.6 * sizes + 3, ring | {"line": line}, **quiet))
     return traces
-
-
-_MOST_CLUSTERS_IN_LEGEND = 30
-# More rings than this would hide the points under them.
-_MOST_RINGS_IN_A_CROWD = 300
-_MOST_MOVERS_ENLARGED = 100
 
 
 def envy_map(

@@ -2,21 +2,20 @@
 
 import heapq
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from ipviz import wording
 from ipviz.algorithms.separated import Tree
 from ipviz.figures import palette, theme
-from ipviz.figures.curves import Figure
+from ipviz.figures.axes import Spec
 
 _MOST_BRANCHES = 18
 _MOST_LABELS = 12
 _ABOVE_THE_CUT = -1
 
 
-def tree_figure(tree: Tree, cuts: Mapping[int, int]) -> Figure:
+def tree_figure(tree: Tree, cuts: Mapping[int, int]) -> Spec:
     """The top of the tree, with the chosen nodes marked. `cuts` gives the step that cuts a node."""
     drawing = _Drawing(tree, cuts)
     clusters = [_ABOVE_THE_CUT, *range(len(tree.chosen))]
@@ -70,7 +69,7 @@ class _Drawing:
         top = float(self.heights[self.root]) or 1.0
         gaps = [self.heights[node] for node in self.across if self.heights[node] > 0]
         self.floor = 0.0
-        self.height_axis: Figure = {"range": [0, 1.05 * top]}
+        self.height_axis: Spec = {"range": [0, 1.05 * top]}
         if gaps and top > 10 * min(gaps):
             self.floor = float(min(gaps)) / 2
             self.height_axis = {"type": "log", "range": np.log10([self.floor, 1.3 * top]).tolist()}
@@ -109,7 +108,7 @@ class _Drawing:
     def _level(self, node: int) -> float:
         return max(self.floor, float(self.heights[node]))
 
-    def branches(self, cluster: int) -> Figure:
+    def branches(self, cluster: int) -> Spec:
         x: list[float | None] = []
         y: list[float | None] = []
         for node in (node for node in self.across if self.cluster[node] == cluster):
@@ -132,7 +131,7 @@ class _Drawing:
             "hoverinfo": "skip",
         }
 
-    def nodes(self, nodes: list[int], marker: dict[str, Any], *, labelled: bool) -> Figure:
+    def nodes(self, nodes: list[int], marker: Spec, *, labelled: bool) -> Spec:
         betas = [wording.ratio(float(self.tree.beta[node])) for node in nodes]
         sizes = [int(self.sizes[node]) for node in nodes]
         return {

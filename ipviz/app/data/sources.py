@@ -1,17 +1,53 @@
-"""Where the data comes from: a file, pasted text, a generator or a sample."""
+"""Where the data comes from (a file, pasted text, a generator or a sample), and how it is read."""
+
+from typing import Any
 
 import streamlit as st
 
-from ipviz.app.data.reading import reading_options
-from ipviz.app.data.widgets import editing
+from ipviz.app.data.widgets import choice, editing
 from ipviz.app.state.editor import DataEditor
 from ipviz.app.widgets import elements
 from ipviz.app.widgets.text import as_typed
 from ipviz.datasets import GENERATORS, SAMPLES, Recipe
-from ipviz.tables import FORMAT_NAMES
+from ipviz.tables import FORMAT_NAMES, ReadOptions, sheet_names
 from ipviz.tables.limits import MAX_BYTES
+from ipviz.tables.options import DECIMAL_MARKS, SEPARATORS
 
 _UPLOAD, _PASTED = "data-upload", "data-pasted"
+_GUESS = {None: "Work it out"}
+_ENCODINGS = {
+    "utf-8": "UTF-8",
+    "utf-16": "UTF-16",
+    "cp1252": "Western (cp1252)",
+    "mac_roman": "Western (old Mac)",
+    "cp850": "Western (DOS)",
+    "cp1250": "Central European",
+    "cp1257": "Baltic",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp874": "Thai",
+    "gb18030": "Chinese (simplified)",
+    "big5": "Chinese (traditional)",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+}
+_OFFERS: dict[str, tuple[str, dict[Any, str]]] = {
+    "separator": ("Separator", {name: name.capitalize() for name in SEPARATORS}),
+    "decimal": ("Decimal mark", {name: f"1{mark}5" for name, mark in DECIMAL_MARKS.items()}),
+    "header": ("First row", {True: "Column names", False: "Data"}),
+    "similarity": ("Between points", {False: "Distances", True: "Similarities"}),
+    "encoding": ("Encoding", _ENCODINGS),
+}
+# The values of ``matrix`` and ``pairs``.
+_LAYOUTS = {
+    (None, None): _GUESS[None],
+    (False, False): "Features",
+    (True, False): "A matrix",
+    (None, True): "Pairs of points",
+}
 
 
 def sources(editor: DataEditor) -> None:
@@ -64,7 +100,7 @@ def _own_data(editor: DataEditor) -> None:
                 on_click=lambda: editor.open(st.session_state[_PASTED], "Pasted text"),
             )
         with st.popover("Reading", icon=":material/tune:", disabled=editor.file is None):
-            reading_options(editor)
+            _reading_options(editor)
     if editor.working and editor.file is None:
         label = f"Back to {as_typed(editor.working.title)}"
         st.button(label, icon=":material/undo:", on_click=editor.return_to_file)
@@ -80,3 +116,44 @@ def _recipe_for(name: str, current: Recipe | None) -> Recipe:
     before = current if current and current.name in GENERATORS else Recipe()
     centres = 2 if name in ("moons", "rings") else Recipe.centres
     return Recipe(name, before.n, centres, before.noise, before.dimensions, before.seed)
+
+
+def _reading_options(editor: DataEditor) -> None:
+    if (file := editor.file) is None:
+        return
+    options = file.options
+    sheets = file.table.sheets if file.table else sheet_names(file.data)
+    offers = dict(_OFFERS)
+    if sheets:
+        del offers["separator"], offers["encoding"]
+        offers = {"sheet": ("Sheet", {name: name for name in sheets}), **offers}
+    with st.container(horizontal=True, width=420):
+        _layout(editor, options)
+        for name, (label, titles) in offers.items():
+            value = getattr(options, name)
+            # A remedy may have set a value that the menu does not list.
+            titles = _GUESS | titles | ({} if value is None or value in titles else {value: value})
+            choice(label, titles, name, value, editor.reread, width=200)
+        for label, name in (("Rows above the table", "skip"), ("Header rows", "header_rows")):
+            st.number_input(
+                label,
+                min_value=0,
+                value=None,
+                placeholder=_GUESS[None],
+                width=200,
+                **editing(name, getattr(options, name), editor.reread),
+            )
+        st.checkbox(
+            "Take a last row of totals as a point",
+            **editing("keep_totals", options.keep_totals, editor.reread),
+        )
+
+
+def _layout(editor: DataEditor, options: ReadOptions) -> None:
+    def edit(layout: tuple[bool | None, bool | None]) -> None:
+        editor.reread(matrix=layout[0], pairs=layout[1])
+
+    current = (None, True) if options.pairs else (options.matrix, options.pairs)
+    if current not in _LAYOUTS:
+        current = (bool(options.matrix), False)
+    choice("Rows hold", _LAYOUTS, "layout", current, edit, width=200)

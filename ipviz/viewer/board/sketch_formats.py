@@ -22,6 +22,12 @@ from ipviz.tables import NO_COLUMN, Choices, ReadOptions, Table, prepare, read_t
 from ipviz.tables.notes import quoted_listing
 from ipviz.viewer.board.sketch import LARGEST_COORDINATE, MOST_CLUSTERS, MOST_POINTS, Sketch
 
+_VERSION = "1"
+# Web servers commonly refuse an address of more than 8,192 characters.
+LONGEST_LINK = 6_000
+_MOST_BYTES = 100_000
+_DAMAGED = "It is damaged: perhaps the link was cut short."
+
 
 def sketch_csv(sketch: Sketch) -> bytes:
     """Write the sketch as a CSV, which the Data page and the command line can read too."""
@@ -85,13 +91,6 @@ def _alpha(cell: object) -> float:
     if not isinstance(cell, float) or not 1 <= cell < float("inf"):
         raise ValueError(f"The column 'alpha' must hold a number from 1 up; it has '{cell}'.")
     return float(cell)
-
-
-_VERSION = "1"
-# Web servers commonly refuse an address of more than 8,192 characters.
-LONGEST_LINK = 6_000
-_MOST_BYTES = 100_000
-_DAMAGED = "It is damaged: perhaps the link was cut short."
 
 
 def link_text(sketch: Sketch) -> str | None:
