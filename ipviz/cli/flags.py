@@ -74,7 +74,7 @@ def flag_for(option: str | None) -> str:
     return f" [{_flag(option)}]" if option else ""
 
 
-def way_out(note: Note) -> str:
+def remedy_flags(note: Note) -> str:
     """As `flag_for`, but ready to paste where the note knows the value that it needs."""
     if note.remedy is None or note.remedy.setting == "features":
         return flag_for(note.option)

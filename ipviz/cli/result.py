@@ -14,7 +14,7 @@ from ipviz import Audit, Run, wording
 from ipviz.algorithms import registry
 from ipviz.algorithms.constrained.goal import total_excess
 from ipviz.arrays import Ints
-from ipviz.cli.flags import way_out
+from ipviz.cli.flags import remedy_flags
 from ipviz.run import trace_of
 from ipviz.stability.envy import threshold
 from ipviz.studies.audited import AuditedClustering, from_labels, from_run, judged_at
@@ -130,7 +130,7 @@ def one_line(text: str) -> str:
 
 
 def _note(note: Note) -> str:
-    return f"{'Warning: ' if note.warning else ''}{note.text}{way_out(note)}"
+    return f"{'Warning: ' if note.warning else ''}{note.text}{remedy_flags(note)}"
 
 
 def _if_estimated(audit: Audit) -> str:

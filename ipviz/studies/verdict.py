@@ -17,7 +17,7 @@ from ipviz.stability.findings import Audit, rows_of
 from ipviz.studies.audited import AuditedClustering, judging_alpha
 from ipviz.studies.imbalance import Imbalance, imbalance, imbalance_of_run
 from ipviz.studies.sentences import MEASURES, about_distances
-from ipviz.tables import Dataset, doubts
+from ipviz.tables import Dataset, reading_warnings
 from ipviz.tables.notes import Note, Remedy
 
 # Only "good" may be shown in green or with a tick: it is certain that nobody is envious at α = 1.
@@ -121,7 +121,7 @@ def _with_data(
     verdict: Verdict, dataset: Dataset, labels: ArrayLike, of_result: list[Note]
 ) -> Verdict:
     """Add what only the data can tell: how it was measured, and whether it was misread."""
-    warnings = (*doubts(dataset, labels), *of_result)
+    warnings = (*reading_warnings(dataset, labels), *of_result)
     return replace(verdict, measured_on=about_distances(dataset), warnings=warnings)
 
 

@@ -9,7 +9,7 @@ _LONGEST_QUOTE = 60
 
 
 class Remedy(NamedTuple):
-    """A way out, as a button's label and the value to give one setting."""
+    """What would put a warning right: a button's label, and the value to give one setting."""
 
     label: str
     setting: str
@@ -42,7 +42,7 @@ class TableError(ValueError):
 
 
 def quote(text: object) -> str:
-    """The user's text in quotes, on one line, with nothing that a terminal would act on."""
+    """Put the user's text in quotes, on one line, without control characters."""
     shown = "".join(letter if letter.isprintable() else " " for letter in str(text))
     return f"'{shown[:_LONGEST_QUOTE]}…'" if len(shown) > _LONGEST_QUOTE else f"'{shown}'"
 

@@ -11,7 +11,7 @@ from ipviz.app.widgets import elements, page_links
 from ipviz.app.widgets.loading import finish_loading
 from ipviz.app.widgets.verdict import show_warnings
 from ipviz.job.settings import most_clusters
-from ipviz.tables import doubts
+from ipviz.tables import reading_warnings
 
 _VIEWS = {"Side by side": pictures_view, "Table": table_view, "Across k": across_view}
 _TITLES = (*_VIEWS, "Scale")
@@ -29,7 +29,7 @@ def compare_page() -> None:
         if view := _VIEWS.get(title):
             with (row := elements.control_row("compare")):
                 lineup = controls(state, contest, across_k=view is across_view)
-            show_warnings(state, state.dataset, doubts(state.dataset))
+            show_warnings(state, state.dataset, reading_warnings(state.dataset))
             if lineup.methods:
                 view(state, contest.bench, lineup, row)
             else:

@@ -140,7 +140,7 @@ def _table_row(score: Score, scores: Sequence[Score]) -> list[object]:
 
     worst: object = wording.ratio(score.worst)
     if score.worst_bound > score.worst or score.worst_error:
-        estimate, certain = elements.worst_with_doubt(
+        estimate, certain = elements.worst_with_error(
             score.worst, score.worst_error, score.worst_bound
         )
         worst = tag("span", estimate, " ", tag("small", certain))

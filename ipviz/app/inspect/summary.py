@@ -30,7 +30,7 @@ def _tiles(audited: AuditedClustering) -> Markup:
     worst, certain = wording.ratio(audit.max_violation), ""
     if audit.uncertainty is not None:
         error = float(audit.uncertainty[audit.violation.argmax()])
-        worst, certain = elements.worst_with_doubt(
+        worst, certain = elements.worst_with_error(
             audit.max_violation, error, audit.max_violation_bound
         )
     at_one = audited.judged_at(1)

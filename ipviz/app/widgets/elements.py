@@ -181,7 +181,7 @@ def glossary() -> Markup:
     return tag("details", opener, tag("div", *entries), class_="ipviz-glossary")
 
 
-def worst_with_doubt(worst: float, error: float, bound: float) -> tuple[str, str]:
+def worst_with_error(worst: float, error: float, bound: float) -> tuple[str, str]:
     """An estimated worst violation with its standard error, and what is certain about it."""
     margin = f" ± {error:.2g}" if error > 0 else ""
     estimate = marked(wording.ratio(worst) + margin, estimated=True)

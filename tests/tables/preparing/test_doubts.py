@@ -5,7 +5,15 @@ import pandas as pd
 import pytest
 
 from ipviz.datasets import GENERATORS, SAMPLES, Recipe
-from ipviz.tables import Choices, doubts, prepare, read_file, read_table, row_numbers, with_choices
+from ipviz.tables import (
+    Choices,
+    prepare,
+    read_file,
+    read_table,
+    reading_warnings,
+    row_numbers,
+    with_choices,
+)
 
 
 def table(n, *extra, width=3):
@@ -23,55 +31,58 @@ def load(text, **choices):
 @pytest.mark.parametrize("row", ["2021,2021,2020", "51,-9999,48"])
 def test_a_row_that_decides_the_scaling_is_named_with_its_way_out(n, scaling, row):
     dataset = load(table(n, row), scaling=scaling)
-    (doubt,) = doubts(dataset, np.arange(n + 1) // n)
+    (doubt,) = reading_warnings(dataset, np.arange(n + 1) // n)
     assert doubt.text.startswith(f"Row {n + 1} (line {n + 4}) is far from all others")
     mended = with_choices(dataset, **{doubt.remedy.setting: doubt.remedy.value})
-    assert doubts(mended) == ()
+    assert reading_warnings(mended) == ()
     assert np.array_equal(mended.X, load(table(n), scaling=scaling).X)
 
 
 def test_far_rows_do_not_hide_each_other():
-    (doubt,) = doubts(load(table(40, "900,800,950", "910,790,940")))
+    (doubt,) = reading_warnings(load(table(40, "900,800,950", "910,790,940")))
     assert doubt.text.startswith("Rows 41 and 42 (lines 44 and 45) are far")
 
 
 def test_a_total_is_known_by_its_sum_and_not_by_its_name():
     parts = np.array([[900, 300, 20, 10, 50, 200, 5, 700], [40, 500, 30, 20, 10, 90, 60, 300]]).T
     frame = pd.DataFrame([parts.sum(axis=0), *parts], ["EU", *"ABCDEFGH"], ["cars", "vans"])
-    (doubt,) = doubts(load(frame.to_csv()))
+    (doubt,) = reading_warnings(load(frame.to_csv()))
     assert doubt.text.startswith("Row 1 (line 2)") and "holds their sum" in doubt.text
 
 
 def test_the_long_tail_of_one_feature_is_no_doubt():
     frame = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 3)), columns=[*"abc"])
     frame["income"] = [*np.geomspace(1, 100, 29), 450]
-    assert doubts(load(frame.to_csv(index=False))) == ()
+    assert reading_warnings(load(frame.to_csv(index=False))) == ()
 
 
 def test_a_far_row_with_a_cluster_to_itself():
     dataset = load(table(200, "90,95,85"))
-    assert doubts(dataset) == doubts(dataset, np.arange(201) % 2) == ()
-    (doubt,) = doubts(dataset, ["a", "b"] * 100 + ["c"])
+    assert reading_warnings(dataset) == reading_warnings(dataset, np.arange(201) % 2) == ()
+    (doubt,) = reading_warnings(dataset, ["a", "b"] * 100 + ["c"])
     assert "Row 201 (line 204)" in doubt.text and "a cluster to itself" in doubt.text
-    assert doubts(dataset, ["c"] + ["a", "b"] * 100) == ()
+    assert reading_warnings(dataset, ["c"] + ["a", "b"] * 100) == ()
 
 
 def test_a_lone_point_of_a_matrix():
     line = np.array([0, 1, 2, 3, 5, 6, 7, 90])
     text = "\n".join(",".join(map(str, row)) for row in np.abs(line[:, None] - line))
-    assert "Row 8 (line 8)" in doubts(load(text), [0, 0, 0, 0, 1, 1, 1, 2])[0].text
+    assert "Row 8 (line 8)" in reading_warnings(load(text), [0, 0, 0, 0, 1, 1, 1, 2])[0].text
 
 
 def test_a_rare_flag_is_not_far():
-    assert doubts(load("x,flag\n" + "".join(f"{x}.5,{int(x == 3)}\n" for x in range(99)))) == ()
+    assert (
+        reading_warnings(load("x,flag\n" + "".join(f"{x}.5,{int(x == 3)}\n" for x in range(99))))
+        == ()
+    )
 
 
 def test_a_large_share_left_out():
-    assert doubts(load(table(20, *["50,,50"] * 2))) == ()
-    (doubt,) = doubts(dataset := load(table(20, *["50,,50"] * 9)))
+    assert reading_warnings(load(table(20, *["50,,50"] * 2))) == ()
+    (doubt,) = reading_warnings(dataset := load(table(20, *["50,,50"] * 9)))
     assert "Only 20 of 29 rows" in doubt.text and "lines 24, 25" in doubt.text
     assert with_choices(dataset, **{doubt.remedy.setting: doubt.remedy.value}).n_points == 29
-    assert doubts(load(table(20), drop_rows=row_numbers(["1-9, 12"]))) == ()
+    assert reading_warnings(load(table(20), drop_rows=row_numbers(["1-9, 12"]))) == ()
 
 
 def test_rows_to_leave_out_are_checked():
@@ -83,9 +94,9 @@ def test_rows_to_leave_out_are_checked():
 
 @pytest.mark.parametrize("name", [*GENERATORS, *SAMPLES])
 def test_our_own_data_raises_no_doubt(name):
-    assert doubts(Recipe(name).build()) == ()
+    assert reading_warnings(Recipe(name).build()) == ()
 
 
 @pytest.mark.parametrize("name", ["USArrests.csv", "penguins.csv", "ilpd.csv", "eurodist.csv"])
 def test_public_files_raise_no_doubt(shared_data, name):
-    assert doubts(prepare(read_file(shared_data / name))) == ()
+    assert reading_warnings(prepare(read_file(shared_data / name))) == ()

@@ -9,7 +9,7 @@ from sklearn.metrics import silhouette_samples
 import ipviz
 from ipviz.datasets import Recipe
 from ipviz.distances.metrics import FEATURE_METRICS
-from ipviz.tables import Choices, doubts, with_choices
+from ipviz.tables import Choices, reading_warnings, with_choices
 from tests.tables.helpers import load, reopened, warnings
 
 N = 24
@@ -69,7 +69,7 @@ def test_gower_takes_text_and_gaps_as_they_are():
             gap = np.not_equal.outer(*[pd.factorize(column)[0]] * 2)
         gaps.append(np.where(np.outer(known, known), gap, np.nan))
     assert_distances(dataset, np.nanmean(gaps, axis=0))
-    assert (warnings(dataset), doubts(dataset, LABELS)) == ("", ())
+    assert (warnings(dataset), reading_warnings(dataset, LABELS)) == ("", ())
     assert not np.isnan(prepared(MIXED, metric="gower", missing="impute").X).any()
     assert prepared(MIXED, metric="gower", missing="leave-out").n_points == len(MIXED.dropna())
 

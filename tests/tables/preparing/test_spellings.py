@@ -2,7 +2,7 @@
 
 import pytest
 
-from ipviz.tables import Choices, doubts, prepare, read_table
+from ipviz.tables import Choices, prepare, read_table, reading_warnings
 
 
 def load(kinds, **choices):
@@ -21,7 +21,7 @@ def told(dataset):
 def test_a_slip_in_a_label_stands_beside_the_verdict_with_its_line(slip):
     kinds = [*["New York"] * 6, slip, *["Boston"] * 6]
     dataset = load(kinds, labels="kind")
-    (doubt,) = doubts(dataset)
+    (doubt,) = reading_warnings(dataset)
     assert "(line 8) and 'New York' count as two clusters" in doubt.text
     assert told(dataset) == [doubt]
     assert dataset.labels.tolist() == kinds
@@ -29,23 +29,23 @@ def test_a_slip_in_a_label_stands_beside_the_verdict_with_its_line(slip):
 
 def test_the_line_is_the_files_own_when_rows_are_left_out_and_further_slips_are_named():
     kinds = [*["Hill"] * 30, *["Vale"] * 30, "hill", "hill", "VALE"]
-    (doubt,) = doubts(load(kinds, labels="kind", drop_rows=(1, 2)))
+    (doubt,) = reading_warnings(load(kinds, labels="kind", drop_rows=(1, 2)))
     assert "'hill' (lines 62 and 63) and 'Hill'" in doubt.text
     assert doubt.text.endswith("Check 'VALE' too.")
-    assert doubts(load(kinds, labels="kind", drop_rows=(61, 62, 63))) == ()
+    assert reading_warnings(load(kinds, labels="kind", drop_rows=(61, 62, 63))) == ()
 
 
 def test_spellings_in_like_shares_may_be_meant_so_they_only_warn():
     dataset = load(["AA", "Aa", "aa"] * 5, labels="kind")
     assert [note.warning for note in told(dataset)] == [True]
-    assert doubts(dataset) == ()
+    assert reading_warnings(dataset) == ()
 
 
 def test_a_slip_in_a_group_warns_but_leaves_the_verdict_alone():
     dataset = load([*["Hill", "Vale"] * 6, "hill"], group="kind")
     (note,) = told(dataset)
     assert "count as two groups" in note.text
-    assert doubts(dataset) == ()
+    assert reading_warnings(dataset) == ()
 
 
 @pytest.mark.parametrize(

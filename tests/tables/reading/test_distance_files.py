@@ -9,7 +9,7 @@ import pytest
 from scipy.sparse.csgraph import floyd_warshall
 from scipy.spatial.distance import cdist
 
-from ipviz.tables import Choices, doubts
+from ipviz.tables import Choices, reading_warnings
 from tests.tables.helpers import load, reopened, warnings, workbook, written
 
 N = 8
@@ -106,7 +106,7 @@ OTHERS = {
 def test_other_triangles(data):
     dataset = load(data)
     assert (dataset.X.tolist(), dataset.names.tolist()) == (D.tolist(), NAMES)
-    assert doubts(dataset) == ()
+    assert reading_warnings(dataset) == ()
 
 
 @pytest.mark.parametrize("shape", list(SHAPES)[1:])
@@ -153,8 +153,8 @@ NEARLY = {
 
 @pytest.mark.parametrize("data", NEARLY.values(), ids=NEARLY)
 def test_what_is_nearly_a_matrix_is_not_features_in_silence(data):
-    assert "matrix" in [doubt.option for doubt in doubts(load(data))]
-    assert "matrix" not in [doubt.option for doubt in doubts(load(data, matrix=False))]
+    assert "matrix" in [doubt.option for doubt in reading_warnings(load(data))]
+    assert "matrix" not in [doubt.option for doubt in reading_warnings(load(data, matrix=False))]
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -163,7 +163,7 @@ def test_square_tables_of_features_raise_no_such_doubt(seed):
     for values in (rng.normal(size=(7, 7)), rng.poisson(1, (9, 8)), rng.random((10, 10)) < 0.3):
         dataset = load(pd.DataFrame(values * 1).add_prefix("v").to_csv(index=False))
         assert not dataset.is_matrix
-        assert "matrix" not in [doubt.option for doubt in doubts(dataset)]
+        assert "matrix" not in [doubt.option for doubt in reading_warnings(dataset)]
 
 
 @pytest.mark.parametrize(("top", "scale"), [(100, 1), (1, 0.02)])
@@ -171,8 +171,8 @@ def test_square_tables_of_features_raise_no_such_doubt(seed):
 def test_similarities(top, scale, shape):
     data = phylip(rows(shape, values=top - D * scale))
     if shape in ("lower", "upper"):
-        assert [doubt.remedy.setting for doubt in doubts(load(data))] == ["similarity"]
-        assert doubts(load(data, similarity=False)) == ()
+        assert [doubt.remedy.setting for doubt in reading_warnings(load(data))] == ["similarity"]
+        assert reading_warnings(load(data, similarity=False)) == ()
     else:
         with pytest.raises(ValueError, match="These look like similarities") as refusal:
             load(data)
@@ -258,8 +258,8 @@ ROADS = [*itertools.pairwise(range(N)), (0, 5), (2, 7)]
 )
 def test_some_pairs_are_a_doubt_and_shortest_paths_on_request(names, header):
     data = pairs(ROADS, names).to_csv(index=False, header=header)
-    assert [doubt.option for doubt in doubts(load(data))] == ["pairs"]
-    assert doubts(load(data, pairs=False)) == ()
+    assert [doubt.option for doubt in reading_warnings(load(data))] == ["pairs"]
+    assert reading_warnings(load(data, pairs=False)) == ()
     roads = np.zeros_like(D)
     roads[tuple(np.transpose(ROADS))] = D[tuple(np.transpose(ROADS))]
     assert pytest.approx(floyd_warshall(roads, directed=False)) == load(data, pairs=True).X
@@ -267,7 +267,7 @@ def test_some_pairs_are_a_doubt_and_shortest_paths_on_request(names, header):
 
 def test_bare_links_have_length_one():
     data = "source,target\n" + "".join(f"{a},{b}\n" for a, b in ROADS)
-    assert [doubt.option for doubt in doubts(load(data))] == ["pairs"]
+    assert [doubt.option for doubt in reading_warnings(load(data))] == ["pairs"]
     assert load(data, pairs=True).X[0].tolist() == [0, 1, 2, 3, 2, 1, 2, 3]
 
 
@@ -280,7 +280,7 @@ def test_pairs_that_differ_a_little_by_direction_get_the_mean():
 @pytest.mark.parametrize("slip", ["ASH", "Ash.", "Ａｓｈ"])
 def test_one_name_in_two_spellings_is_reported(slip):
     data = pairs(ONCE).to_csv(index=False).replace("Ash", slip, 1)
-    assert doubts(load(data))
+    assert reading_warnings(load(data))
     assert f"'{slip}' and 'Ash' were read as two points" in warnings(load(data, pairs=True))
 
 
@@ -293,7 +293,7 @@ def test_a_long_sorted_list_of_pairs():
 
 def test_pairs_of_similarities():
     data = pairs(ONCE, values=100 - D, columns=("query", "subject", "identity")).to_csv(index=False)
-    assert [doubt.option for doubt in doubts(load(data))] == ["similarity"]
+    assert [doubt.option for doubt in reading_warnings(load(data))] == ["similarity"]
     assert pytest.approx(D) == load(data, similarity=True).X
 
 
@@ -325,4 +325,4 @@ def test_tables_that_are_not_pairs():
         tests,
     ):
         dataset = load(frame.to_csv(index=False), Choices())
-        assert (dataset.n_points, doubts(dataset)) == (len(frame), ())
+        assert (dataset.n_points, reading_warnings(dataset)) == (len(frame), ())

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ipviz.tables import Choices, doubts
+from ipviz.tables import Choices, reading_warnings
 from tests.tables.helpers import load, reopened, warnings, workbook, written
 
 NAMES = ["Ash", "Box", "Elm", "Fig", "Oak", "Yew"]
@@ -76,7 +76,7 @@ def test_a_first_row_of_data_is_not_taken_into_the_header(body):
 
 def test_the_number_of_header_rows_can_be_given():
     text = "name,a,b,c\n,2021,2021,2020\n" + BODY
-    assert "line 2" in doubts(load(text, Choices(), header_rows=1))[0].text
+    assert "line 2" in reading_warnings(load(text, Choices(), header_rows=1))[0].text
     assert load("name,a,b,c\nkey,7,8,9\n" + BODY, header_rows=2).X.tolist() == POINTS
     assert load(BODY, header_rows=0).X.tolist() == POINTS
     with pytest.raises(ValueError, match="no rows below"):
@@ -146,7 +146,7 @@ def test_a_merged_heading_among_the_rows_fills_no_cells():
     ]
     rows = [["id", "name", *"abc"], *rows[:3], [None, "Conifers"], *rows[3:], [], [None, "a. Note"]]
     dataset = load(workbook(Data=rows, merged=["B5:E5"]))
-    assert dataset.X.tolist() == POINTS and doubts(dataset) == ()
+    assert dataset.X.tolist() == POINTS and reading_warnings(dataset) == ()
     assert "usable number" not in warnings(dataset)
 
 

@@ -15,7 +15,7 @@ import { measureTop } from "./page_top.js";
  * @property {string | null} answer
  * @property {string} height a CSS length, which may use --ipviz-top
  * @property {boolean} tour
- * @property {boolean[]} remedies for each warning, whether the page can take its way out
+ * @property {boolean[]} remedies for each warning, whether the page can apply its remedy
  * @typedef {import("../../js/streamlit.js").Component<Data>} Component
  */
 
@@ -124,7 +124,7 @@ class Connection {
     if (JSON.stringify(this.position) !== this.reported) this.#send();
   }
 
-  /** @param {number | null} remedy the warning whose way out was pressed */
+  /** @param {number | null} remedy the warning whose remedy was pressed */
   #send(remedy = null) {
     this.reported = JSON.stringify(this.position);
     const at = Date.now();

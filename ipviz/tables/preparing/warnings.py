@@ -11,8 +11,11 @@ from ipviz.tables.preparing.measuring import distances_from
 from ipviz.tables.preparing.outliers import lone_rows
 
 
-def doubts(dataset: Dataset, labels: ArrayLike | None = None) -> tuple[Note, ...]:
-    """Why the file may have been misread. `labels`, one a point, also reveal lone rows."""
+def reading_warnings(dataset: Dataset, labels: ArrayLike | None = None) -> tuple[Note, ...]:
+    """List the signs that the file was misread.
+
+    Given a label for each point, it also finds far rows that have a cluster to themselves.
+    """
     found = [note for note in dataset.notes if note.doubt]
     table, dropped = dataset.source, dataset.choices.drop_rows
     if labels is not None and table is not None and not (table.generated or table.is_doubtful):
