@@ -209,7 +209,7 @@ def _charts(run: Run, timeline: Timeline, alpha: float) -> list[dict[str, Any]]:
     ]
 
 
-def _tree(run: Run) -> curves.Figure | None:
+def _tree(run: Run) -> dict[str, Any] | None:
     if "tree" not in trace_of(run).exhibits:
         return None
     steps = enumerate(run.steps)
