@@ -20,7 +20,7 @@ from ipviz.progress import Progress
 from ipviz.studies.audited import from_run
 from ipviz.tables import NO_COLUMN, Choices, Dataset, Table, TableError, limits
 from ipviz.tables.notes import quote
-from ipviz.tables.results.writer import csv_chunks
+from ipviz.tables.results import csv_chunks
 
 
 def cluster_file(arguments: Namespace) -> None:

@@ -23,7 +23,7 @@ from ipviz.studies.sentences import percent, rounded_up
 from ipviz.studies.verdict import Verdict, envious_at, judge_labels, judge_run
 from ipviz.tables import Dataset, Note
 from ipviz.tables.notes import listing, quote
-from ipviz.tables.results.result_csv import result_table
+from ipviz.tables.results import result_table
 
 _WORST_SHOWN = 3
 

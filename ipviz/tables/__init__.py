@@ -12,8 +12,7 @@ from ipviz.tables.preparing.warnings import reading_warnings
 from ipviz.tables.reading.formats.registry import FORMAT_NAMES, NON_CSV_ENDINGS, sheet_names
 from ipviz.tables.reading.reader import read_file, read_table
 from ipviz.tables.reading.table import Table
-from ipviz.tables.results.result_csv import result_csv
-from ipviz.tables.results.writer import csv_bytes
+from ipviz.tables.results import csv_bytes, result_csv
 
 __all__ = [
     "FORMAT_NAMES",

@@ -16,7 +16,7 @@ from ipviz.studies.audited import clustering_csv
 from ipviz.studies.comparison import Bench, Terms
 from ipviz.studies.verdict import judge_run
 from ipviz.tables import Dataset, prepare, read_table
-from ipviz.tables.results.run_files import steps_csv
+from ipviz.tables.results import steps_csv
 from ipviz.viewer.player.recording import build_recording
 
 MEASURE_THEIR_ALPHA = [

@@ -31,7 +31,7 @@ from ipviz.studies.comparison import GIVEN, Bench, Comparison, Score, scores_csv
 from ipviz.studies.sentences import about_distances, marked, silhouette_text
 from ipviz.tables import Dataset
 from ipviz.tables.notes import listing, quote
-from ipviz.tables.results.run_files import file_stem
+from ipviz.tables.results import file_stem
 
 _MOST_POINTS_DRAWN = 1_000
 _MOST_SIZES_DRAWN = 40

@@ -7,7 +7,7 @@ from ipviz.app.inspect.choosing import Case
 from ipviz.studies.repair import Repair
 from ipviz.tables import result_csv
 from ipviz.tables.notes import listing
-from ipviz.tables.results.run_files import file_stem
+from ipviz.tables.results import file_stem
 
 _ABOUT_REPORT = "One page for a colleague who has never heard of IP stability, as HTML."
 

@@ -11,7 +11,7 @@ from ipviz.app.state import links
 from ipviz.app.state.app_state import AppState
 from ipviz.app.widgets.text import as_typed
 from ipviz.studies.audited import clustering_csv
-from ipviz.tables.results.run_files import file_stem, steps_csv
+from ipviz.tables.results import file_stem, steps_csv
 from ipviz.viewer.player.replay import replay_html
 
 

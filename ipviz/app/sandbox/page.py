@@ -16,7 +16,7 @@ from ipviz.app.state.links import show_in_address
 from ipviz.app.state.store import kept
 from ipviz.app.widgets.text import as_typed
 from ipviz.course.drawings import EXAMPLES, OPENING
-from ipviz.tables.results.run_files import file_stem
+from ipviz.tables.results import file_stem
 from ipviz.viewer.board.sketch import MOST_POINTS, Sketch, sketch_settings
 from ipviz.viewer.board.sketch_formats import link_text, read_link, read_sketch, sketch_csv
 

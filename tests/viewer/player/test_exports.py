@@ -18,7 +18,7 @@ from ipviz.stability.timeline import envy_timeline
 from ipviz.studies.audited import clustering_csv
 from ipviz.studies.comparison import Bench, Terms
 from ipviz.tables import Dataset, prepare, read_table
-from ipviz.tables.results.run_files import file_stem, steps_csv
+from ipviz.tables.results import file_stem, steps_csv
 from ipviz.viewer.player.recording import build_recording
 
 DATA = OPENING_RECIPE.build()

@@ -1,1 +1,0 @@
-"""From a clustering to the files that users take away."""
