@@ -17,7 +17,7 @@ from ipviz.arrays import Ints
 from ipviz.cli.flags import remedy_flags
 from ipviz.run import trace_of
 from ipviz.stability.envy import threshold
-from ipviz.studies.audited import AuditedClustering, from_labels, from_run, judged_at
+from ipviz.studies.audited import AuditedClustering, from_labels, from_run, judged_at, worst_error
 from ipviz.studies.imbalance import Imbalance
 from ipviz.studies.sentences import percent, rounded_up
 from ipviz.studies.verdict import Verdict, envious_at, judge_labels, judge_run
@@ -66,12 +66,6 @@ class Result:
     def most_envious(self) -> Ints:
         order = np.argsort(-self.audit.violation, kind="stable")
         return order[: min(_WORST_SHOWN, self.audit.n_envious)]
-
-    @property
-    def worst_error(self) -> float | None:
-        """The standard error of the worst violation, if that is an estimate."""
-        errors = self.audit.uncertainty
-        return None if errors is None else float(errors[self.audit.violation.argmax()])
 
     @cached_property
     def groups(self) -> dict[str, dict[str, int]]:
@@ -191,14 +185,16 @@ def _warning(result: Result, warning: Note) -> str:
 def _envy(result: Result) -> Iterator[str]:
     audit, dataset = result.audit, result.dataset
     about, worst = "an estimated " if audit.estimated else "", wording.ratio(audit.max_violation)
-    if result.worst_error is None:
+    if (error := worst_error(audit)) is None:
         opening = "Verified: the" if result.verdict.tone == "good" else "The"
         yield f"{opening} worst violation is {worst}."
     else:
         bound = audit.max_violation_bound
         certain = f", and is certainly at most {rounded_up(bound)}" if math.isfinite(bound) else ""
-        error = wording.number(result.worst_error)
-        yield f"The worst violation is {about}{worst}, with a standard error of {error}{certain}."
+        yield (
+            f"The worst violation is {about}{worst}, with a "
+            f"standard error of {wording.number(error)}{certain}."
+        )
     for point in result.most_envious:
         named = dataset.name_column is not None or dataset.given_names is not None
         name = quote(dataset.names[point]) if named else dataset.names[point]
@@ -251,7 +247,7 @@ def _figures(result: Result) -> dict[str, Any]:
         "n_envious": audit.n_envious,
         "n_envious_at_1": envious_at(audit, 1),
         "max_violation": audit.max_violation,
-        "max_violation_standard_error": result.worst_error,
+        "max_violation_standard_error": worst_error(audit),
         "max_violation_bound": audit.max_violation_bound,
         "potential": audit.potential,
         "sizes": result.sizes,

@@ -1,6 +1,6 @@
 """Flat pictures of the data. Envy is always measured in the data itself, never in these."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,6 +44,14 @@ class Projection:
     caption: str
     axes: tuple[str, str] | None = None
     same_scale: bool = True
+
+    def thinned(self, most: int, count: str) -> "Projection":
+        """Keep at most `most` random points. If any go, the sentence `count` opens the caption."""
+        if len(self.rows) <= most:
+            return self
+        kept = np.random.default_rng(0).permutation(len(self.rows)) < most
+        caption = f"{count} {self.caption.partition('. ')[2]}"
+        return replace(self, rows=self.rows[kept], xy=self.xy[kept], caption=caption)
 
 
 def methods_for(dataset: Dataset) -> list[str]:
@@ -103,7 +111,7 @@ def project(dataset: Dataset, view: View | None = None, progress: Progress = sil
     if len(rows) < dataset.n_points:
         count = f"A random {len(rows):,} of {dataset.n_points:,} points are drawn."
     caption = f"{count} {picture.caption}"
-    return Projection(picture.rows, picture.xy, caption, picture.axes, picture.same_scale)
+    return replace(picture, caption=caption)
 
 
 def _as_it_is(dataset: Dataset, rows: Ints) -> Projection:

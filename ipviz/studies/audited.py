@@ -119,11 +119,8 @@ def from_run(
     dataset: Dataset, run: Run, step: int, aggregate: str, alpha: float, progress: Progress = silent
 ) -> AuditedClustering:
     """Audit the clustering after `step`, which need not be by the run's own aggregate or alpha."""
-    codes, names, locations = (
-        trace_of(run).codes_at(step),
-        run.cluster_names,
-        trace_of(run).locations,
-    )
+    trace, names = trace_of(run), run.cluster_names
+    codes, locations = trace.codes_at(step), trace.locations
     # A run that was verified stays so at any larger alpha, which new samples would not show.
     settled = alpha == run.alpha or (run.status == "stable" and alpha > run.alpha)
     if step in (-1, len(run.steps) - 1) and aggregate == run.aggregate and settled:
@@ -149,6 +146,12 @@ def judging_alpha(run: Run) -> float:
 def judged_at(audit: Audit, alpha: float) -> Audit:
     envious = audit.violation > threshold(alpha)
     return replace(audit, alpha=alpha, envious=envious, n_envious=int(envious.sum()))
+
+
+def worst_error(audit: Audit) -> float | None:
+    """The standard error of the worst violation, if that is an estimate."""
+    errors = audit.uncertainty
+    return None if errors is None else float(errors[audit.violation.argmax()])
 
 
 def clustering_csv(dataset: Dataset, run: Run, step: int) -> bytes:

@@ -18,7 +18,7 @@ from ipviz.distances.metrics import NORMS
 from ipviz.progress import Progress, silent
 from ipviz.renumbering import match
 from ipviz.studies import baselines
-from ipviz.studies.audited import AuditedClustering, from_labels
+from ipviz.studies.audited import AuditedClustering, from_labels, takes_alpha, worst_error
 from ipviz.studies.baselines import BASELINES
 from ipviz.studies.summaries import mean_silhouette
 from ipviz.studies.timing import timed
@@ -170,8 +170,8 @@ class Bench:
         aggregate = alpha = None
         if method not in BASELINES:
             aggregate = terms.aggregate
-            takes_alpha = registry.find(method, aggregate).default_alpha is not None
-            alpha = terms.alpha if takes_alpha and not terms.own_alpha else None
+            aims = registry.find(method, aggregate).default_alpha is not None
+            alpha = terms.alpha if aims and not terms.own_alpha else None
         key = (method, terms.k, terms.seed, aggregate, alpha)
         fit = self._fits.get(key)
         if fit is None and method in BASELINES:
@@ -199,8 +199,8 @@ class Bench:
                 progress=progress,
             )
         )
-        aims = registry.find(name, terms.aggregate).default_alpha is not None
-        return Fit(run.labels, seconds, run.alpha if aims else None, run.proven, run.status)
+        aim = run.alpha if takes_alpha(run) else None
+        return Fit(run.labels, seconds, aim, run.proven, run.status)
 
     def _fit_baseline(self, name: str, terms: Terms) -> Fit:
         baseline, k = BASELINES[name], terms.k
@@ -222,14 +222,13 @@ class Bench:
         audit, by_mean = audited.audit, audited
         if audited.aggregate != "mean":
             by_mean = from_labels(self.dataset, audited.codes, "mean", audit.alpha, progress)
-        errors = audit.uncertainty
         return Score(
             method=method,
             k=audited.n_clusters,
             n_envious=audit.n_envious,
             envious_share=audited.envious_share,
             worst=audit.max_violation,
-            worst_error=0.0 if errors is None else float(errors[audit.violation.argmax()]),
+            worst_error=worst_error(audit) or 0.0,
             worst_bound=audit.max_violation_bound,
             potential=audit.potential,
             silhouette=mean_silhouette(by_mean),

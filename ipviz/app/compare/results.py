@@ -2,10 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -48,7 +46,10 @@ _ENDINGS = {
 def pictures_view(state: AppState, bench: Bench, lineup: Lineup, row: DeltaGenerator) -> None:
     if (found := _compare(state, bench, lineup, row)) is None:
         return
-    picture = _thinned(projection_of(bench.dataset, state.view, name="compare-projection"))
+    picture = projection_of(bench.dataset, state.view, name="compare-projection")
+    # A dozen pictures of many points each would be slow to draw, and solid with ink.
+    count = f"A random {_MOST_POINTS_DRAWN:,} points are drawn; the figures are of all."
+    picture = picture.thinned(_MOST_POINTS_DRAWN, count)
     with st.container(key="compare-cards", gap="xsmall"):
         for score in found.scores:
             _card(score, found.clusterings[score.method], picture, len(found.scores))
@@ -121,16 +122,6 @@ def _card(score: Score, audited: AuditedClustering, picture: Projection, cards: 
             icon = ":material/search:"
             if st.button("Inspect", key=f"compare-inspect-{method}", type="tertiary", icon=icon):
                 open_in_inspect(audited, None if method == GIVEN else method)
-
-
-def _thinned(picture: Projection) -> Projection:
-    """A dozen pictures of many points each would be slow to draw, and solid with ink."""
-    if len(picture.rows) <= _MOST_POINTS_DRAWN:
-        return picture
-    kept = np.random.default_rng(0).choice(len(picture.rows), _MOST_POINTS_DRAWN, replace=False)
-    how = picture.caption.partition(". ")[2]
-    caption = f"A random {_MOST_POINTS_DRAWN:,} points are drawn; the figures are of all. {how}"
-    return replace(picture, rows=picture.rows[kept], xy=picture.xy[kept], caption=caption)
 
 
 def _table_row(score: Score, scores: Sequence[Score]) -> list[object]:

@@ -10,7 +10,7 @@ from ipviz.app.state.app_state import AppState
 from ipviz.app.widgets import elements
 from ipviz.app.widgets.elements import Markup, tag
 from ipviz.app.widgets.verdict import headline, show_warnings
-from ipviz.studies.audited import AuditedClustering
+from ipviz.studies.audited import AuditedClustering, worst_error
 from ipviz.studies.sentences import marked, percent, silhouette_text
 from ipviz.studies.summaries import mean_silhouette
 
@@ -28,8 +28,7 @@ def summary(case: Case, state: AppState) -> None:
 def _tiles(audited: AuditedClustering) -> Markup:
     audit, estimated = audited.audit, audited.audit.estimated
     worst, certain = wording.ratio(audit.max_violation), ""
-    if audit.uncertainty is not None:
-        error = float(audit.uncertainty[audit.violation.argmax()])
+    if (error := worst_error(audit)) is not None:
         worst, certain = elements.worst_with_error(
             audit.max_violation, error, audit.max_violation_bound
         )

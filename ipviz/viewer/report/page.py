@@ -15,7 +15,6 @@ import numpy as np
 
 from ipviz import __version__, wording
 from ipviz.algorithms.constrained.goal import total_excess
-from ipviz.arrays import Bools
 from ipviz.distances.metrics import METRICS
 from ipviz.figures import palette
 from ipviz.figures.projections import Projection, project
@@ -60,8 +59,8 @@ def report_html(
     listed after those that `audited` holds.
     """
     dataset, audit = audited.dataset, audited.audit
-    projection = project(dataset)
-    drawn, caption = thinned(projection, dataset.n_points)
+    count = f"A random {_MOST_MARKS:,} of {dataset.n_points:,} points are drawn."
+    projection = project(dataset).thinned(_MOST_MARKS, count)
     shown = [audited] if before is None else [before, audited]
     groups, largest = _groups(audited), _largest(audited)
     page = _template().render(
@@ -75,8 +74,8 @@ def report_html(
         sizes=[each.weighed_sizes for each in shown],
         measure=MEASURES[audited.aggregate],
         given=dataset.labels is not None and np.array_equal(dataset.labels, shown[0].labels),
-        pictures=[picture(each, projection, drawn) for each in shown],
-        caption=caption,
+        pictures=[picture(each, projection) for each in shown],
+        caption=projection.caption,
         axes=projection.axes,
         profiles=largest,
         traits=trait_table(dataset, largest),
@@ -187,18 +186,8 @@ class Picture(NamedTuple):
     marks: list[Mark]
 
 
-def thinned(projection: Projection, n_points: int) -> tuple[Bools, str]:
-    """Choose which of the projected points to draw, and return a caption that says so."""
-    count = len(projection.rows)
-    drawn = np.random.default_rng(0).permutation(count) < _MOST_MARKS
-    if count <= _MOST_MARKS:
-        return drawn, projection.caption
-    how = projection.caption.partition(". ")[2]
-    return drawn, f"A random {_MOST_MARKS:,} of {n_points:,} points are drawn. {how}"
-
-
-def picture(audited: AuditedClustering, projection: Projection, drawn: Bools) -> Picture:
-    rows, xy = projection.rows[drawn], projection.xy[drawn]
+def picture(audited: AuditedClustering, projection: Projection) -> Picture:
+    rows, xy = projection.rows, projection.xy
     low, span = xy.min(axis=0), np.ptp(xy, axis=0)
     room = np.array([WIDTH, _HEIGHTS[1]]) - 2 * _MARGIN
     scale = room / np.where(span > 0, span, np.inf)
