@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 
 from ipviz import thresholds, validation
 from ipviz.algorithms import registry
-from ipviz.algorithms.constrained.conflicts import refuse_conflicts
 from ipviz.algorithms.constrained.search import keep_within
-from ipviz.algorithms.constrained.terms import Size, checked_terms
+from ipviz.algorithms.constrained.terms import Size, checked_terms, refuse_conflicts
 from ipviz.arrays import Ints
 from ipviz.distances.locations import Locations, collapse
 from ipviz.progress import Progress, silent

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import ipviz
 from ipviz import tables, wording
-from ipviz.cli import flags, limiting
+from ipviz.cli import flags
 from ipviz.cli.meter import Meter
 from ipviz.cli.output import check_destinations, write_file, write_stdout
 from ipviz.cli.result import Result, as_json, as_lines
@@ -32,7 +32,7 @@ def cluster_file(arguments: Namespace) -> None:
         given = dataset.labels
         search = replace(
             job.search,
-            limits=limiting.limits_for(job.search.limits, dataset),
+            limits=flags.limits_for(job.search.limits, dataset),
             k=_clusters_wanted(arguments.k, dataset),
             start=job.search.start if given is None else "labels",
         )
@@ -44,9 +44,8 @@ def cluster_file(arguments: Namespace) -> None:
         before = None
         if given is not None and (arguments.json or arguments.report or not arguments.quiet):
             before = from_run(dataset, run, 0, run.aggregate, run.alpha, progress)
-        result = Result(
-            dataset, run.labels, run.audit, run, limiting.in_words(search.limits, dataset), before
-        )
+        words = flags.limits_in_words(search.limits, dataset)
+        result = Result(dataset, run.labels, run.audit, run, words, before)
     _deliver(arguments, result)
 
 

@@ -5,8 +5,7 @@ from dataclasses import replace
 from ipviz import cluster, thresholds
 from ipviz.algorithms.registry import ALGORITHMS
 from ipviz.distances.metrics import NORMS, obeys_triangle
-from ipviz.job.limits import Limits
-from ipviz.job.settings import STARTS, Settings, most_clusters
+from ipviz.job.settings import STARTS, Limits, Settings, most_clusters
 from ipviz.progress import Progress, silent
 from ipviz.run import Run
 from ipviz.search.entry import Algorithm

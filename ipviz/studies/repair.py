@@ -9,9 +9,8 @@ import numpy as np
 
 from ipviz import wording
 from ipviz.algorithms.constrained.goal import total_excess
-from ipviz.job.limits import Limits
 from ipviz.job.search import run_search
-from ipviz.job.settings import Settings
+from ipviz.job.settings import Limits, Settings
 from ipviz.progress import Progress, silent
 from ipviz.run import trace_of
 from ipviz.stability.envy import threshold

@@ -15,11 +15,11 @@ from ipviz.cli.flags import job_from
 from ipviz.datasets import Recipe
 from ipviz.errors import SettingError
 from ipviz.job import parsers
-from ipviz.job.limits import Limits
 from ipviz.job.parsers import Parameters
 from ipviz.job.settings import (
     FIELDS,
     Job,
+    Limits,
     Settings,
     read_settings,
     values_of,

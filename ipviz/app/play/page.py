@@ -6,8 +6,7 @@ from pathlib import Path
 import streamlit as st
 
 from ipviz.app.hosts.player import FILL_SCREEN, player
-from ipviz.app.play.controls import controls
-from ipviz.app.play.more_settings import more_settings
+from ipviz.app.play.controls import controls, more_settings
 from ipviz.app.play.saving import save_menu
 from ipviz.app.shell import current_result, page
 from ipviz.app.state.app_state import AppState, Position

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from ipviz.datasets import Recipe
 from ipviz.figures.projections import View
-from ipviz.job.limits import Limits
 from ipviz.job.presets import (
     OPENING_RECIPE,
     OPENING_SETTINGS,
@@ -23,7 +22,7 @@ from ipviz.job.search import (
     usual_settings,
     usual_start,
 )
-from ipviz.job.settings import Settings, with_values
+from ipviz.job.settings import Limits, Settings, with_values
 from ipviz.run import Run
 from ipviz.tables import Dataset
 

@@ -1,15 +1,4 @@
-"""The parameters that belong to one page, beside the data and search that `links` carries.
-
-=====================  =========================================================================
-``tab``                the open view of Inspect or Compare
-``judge_alpha``,       how their clusterings are judged
-``judge_aggregate``
-``labels``             on Inspect, the column to inspect in place of the run
-``repair_max_moved``   on Inspect, a limit on the repair; also ``repair_keep_sizes`` (in percent),
-                       ``repair_min_size`` and ``repair_max_size``
-``compare_k``          on Compare, a k other than Play's
-=====================  =========================================================================
-"""
+"""The link parameters of Inspect and Compare, beside those of `links`. docs/app.md lists them."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
