@@ -4,8 +4,6 @@ Inside a trace clusters are numbered 0 to k - 1 ("codes"). A merge frees a code 
 it takes that code again, so a cluster keeps its code, and its colour, for the whole run.
 """
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -3,8 +3,6 @@
 This is the paper's Fast-LS (Algorithm 4, Theorem 2). It repeats Epoch (Algorithm 5, Theorem 7).
 """
 
-from __future__ import annotations
-
 import heapq
 
 import numpy as np

@@ -9,13 +9,6 @@ from ipviz import thresholds
 from ipviz.search.descent import search_locally
 from ipviz.search.entry import Algorithm
 
-PSEUDOCODE = {
-    "start": "start from any k clusters",
-    "while": "while some point p envies a cluster by more than α:",
-    "move": "  move the most envious p to the cluster it envies",
-    "return": "return the clustering",
-}
-
 
 def log(n: float) -> float:
     """The paper's log n: base 2, and never below 1, so that thresholds hold for tiny inputs."""
@@ -28,7 +21,12 @@ LOCAL_SEARCH = Algorithm(
     title="Local search",
     summary="Moves one envious point at a time.",
     guarantee="At α ≥ 2 log n every move lowers the potential, so it ends by meeting α.",
-    pseudocode=PSEUDOCODE,
+    pseudocode={
+        "start": "start from any k clusters",
+        "while": "while some point p envies a cluster by more than α:",
+        "move": "  move the most envious p to the cluster it envies",
+        "return": "return the clustering",
+    },
     search=search_locally,
     default_alpha=lambda n: 2 * log(n),
     proven=True,

@@ -5,14 +5,14 @@ algorithm of Theorem 4: the framework of Theorem 11, with Algorithm 8 as its spl
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from ipviz.algorithms.local_search import PSEUDOCODE
-from ipviz.algorithms.merge_split import Reason, merge_split_search
+from ipviz.algorithms.local_search import LOCAL_SEARCH
+from ipviz.algorithms.merge_split import MERGE_SPLIT, Reason, merge_split_search
 from ipviz.arrays import Ints, blocks
-from ipviz.search.descent import Wish, search_locally
-from ipviz.search.entry import Algorithm
+from ipviz.search.descent import Wish
 from ipviz.search.problem import Problem
 from ipviz.stability.median_potential import TOUR_FACTOR
 from ipviz.stability.median_table import RANKED_POINTS, MedianTable
@@ -74,26 +74,18 @@ def _widest_pair(table: MedianTable) -> tuple[float, int, int]:
     return widest
 
 
-MEDIAN_LOCAL_SEARCH = Algorithm(
-    name="local-search",
+MEDIAN_LOCAL_SEARCH = replace(
+    LOCAL_SEARCH,
     aggregates=("median",),
-    title="Local search",
-    summary="Moves one envious point at a time.",
     guarantee=f"At α ≥ {ALPHA:g} every move lowers the potential, so it ends by meeting α.",
-    pseudocode=PSEUDOCODE,
-    search=search_locally,
     default_alpha=lambda n: ALPHA,
-    proven=True,
-    default_init="random",
     potential_name=POTENTIAL_NAME,
     max_points=RANKED_POINTS,
 )
 
-MEDIAN_MERGE_SPLIT = Algorithm(
-    name="merge-split",
+MEDIAN_MERGE_SPLIT = replace(
+    MERGE_SPLIT,
     aggregates=("median",),
-    title="Merge and split",
-    summary="Regroups when a move gains little.",
     guarantee=f"At α ≥ {ALPHA:g} it ends by meeting α, in polynomial time.",
     pseudocode={
         "start": "start from k clusters (by default, greedy k-center)",
@@ -107,8 +99,6 @@ MEDIAN_MERGE_SPLIT = Algorithm(
     },
     search=merge_split_search(MedianFramework()),
     default_alpha=lambda n: ALPHA,
-    proven=True,
-    default_init="k-center",
     potential_name=POTENTIAL_NAME,
     max_points=RANKED_POINTS,
 )

@@ -5,8 +5,6 @@ slower form of Theorem 2 (Section 3, Lemmas 2 to 4). The loop is shared with the
 Theorem 11, and what depends on the aggregate is in a `Framework`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 

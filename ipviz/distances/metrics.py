@@ -49,13 +49,18 @@ class Metric:
     centres_rows: bool = False
     # Whether straight lines between its coordinates are a fair stand-in, as k-means and PCA assume.
     has_centroids: bool = True
-    picture: Literal["pca", "mds", "map"] = "pca"
 
     def __post_init__(self) -> None:
         if (self.formula == formulas.CUSTOM) == (self.distance is None):
             raise TypeError(f"The metric {self.name!r} needs either a formula or a distance.")
         if self.centres_rows and self.formula != formulas.SQUARED:
             raise TypeError(f"The metric {self.name!r} can centre rows only with SQUARED.")
+
+    @property
+    def picture(self) -> Literal["pca", "mds", "map"]:
+        if self.takes == "places":
+            return "map"
+        return "pca" if self.has_centroids else "mds"
 
     @property
     def default_scaling(self) -> str:
@@ -110,7 +115,6 @@ _TABLE = (
         takes="places",
         scalings=("none",),
         triangle=True,
-        picture="map",
     ),
     Metric(
         name="cosine",
@@ -152,7 +156,6 @@ _TABLE = (
         scalings=("none", "range"),
         triangle=False,
         has_centroids=False,
-        picture="mds",
     ),
     Metric(
         name="jaccard",
@@ -165,7 +168,6 @@ _TABLE = (
         scalings=("none",),
         triangle=True,
         has_centroids=False,
-        picture="mds",
     ),
     Metric(
         name="hamming",
@@ -177,7 +179,6 @@ _TABLE = (
         scalings=("none",),
         triangle=True,
         has_centroids=False,
-        picture="mds",
     ),
     Metric(
         name="gower",
@@ -191,7 +192,6 @@ _TABLE = (
         scalings=("none",),
         triangle=True,
         has_centroids=False,
-        picture="mds",
     ),
     Metric(
         name="precomputed",
@@ -203,7 +203,6 @@ _TABLE = (
         scalings=("none",),
         triangle=True,
         has_centroids=False,
-        picture="mds",
     ),
     Metric(
         name=FUNCTION,
@@ -215,7 +214,6 @@ _TABLE = (
         scalings=("none",),
         triangle=False,
         has_centroids=False,
-        picture="mds",
     ),
 )
 

@@ -66,9 +66,9 @@ class Space(ABC):
         parts = blocks(np.arange(self.n), self.n)
         return np.concatenate([self.between(block).max(axis=1) for block in parts])
 
-    @abstractmethod
     def row(self, point: int) -> Floats:
         """Distances from one point to all. Do not write to the result."""
+        return self.between(np.array([point]))[0]
 
     @abstractmethod
     def between(self, sources: Ints, targets: Ints | None = None) -> Floats:
@@ -170,9 +170,6 @@ class NumpySpace(Space):
     @property
     def effort(self) -> float:
         return 10.0 * self.points.shape[1]
-
-    def row(self, point: int) -> Floats:
-        return self.between(np.array([point]))[0]
 
     def between(self, sources: Ints, targets: Ints | None = None) -> Floats:
         ends = self.points if targets is None else self.points[targets]

@@ -118,9 +118,6 @@ class SparseSpace(Space):
         self._from_zero = _totals_from_zero(self._rows, self._kind)
         self.closed_form = self._formula == formulas.SQUARED and self.n > thresholds.PLAIN_POINTS
 
-    def row(self, point: int) -> Floats:
-        return self.between(np.array([point]))[0]
-
     def paired(self, first: Ints | int, second: Ints) -> Floats:
         self.evaluations += len(second)
         firsts = np.full(len(second), first, dtype=np.int64)

@@ -3,8 +3,6 @@
 Below its proven threshold a search can cycle. It then stops, and returns to its best clustering.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """What an algorithm is given, and how one that builds its clustering in stages records them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

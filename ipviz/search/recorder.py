@@ -1,7 +1,5 @@
 """Writing a trace. Algorithms work on distinct locations, which become the user's rows here."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 

@@ -71,7 +71,8 @@ def conclude(problem: Problem, asked: Algorithm, outcome: Outcome, names: NDArra
         at_one = f"At α = 1, {envious}." if count and alpha > 1 else ""
         figures = f" The worst violation is {wording.ratio(audit.max_violation)}"
         figures += "." if stable else f", with {wording.count(audit.n_envious, 'point')} envious."
-        make_audit = _Known(audit)
+        # Unlike a lambda, a partial can be pickled.
+        make_audit = partial(replace, audit)
 
     at_alpha = f"at α = {wording.ratio(alpha)}"
     if stable:
@@ -134,13 +135,3 @@ def _by_bounds(
     if outcome.verify_by_bounds or sampled:
         return verify(problem.space, labels, problem.k, alpha, problem.progress)
     return None
-
-
-class _Known:
-    """An audit that verification has already made. Unlike a lambda, it can be pickled."""
-
-    def __init__(self, audit: Audit) -> None:
-        self._audit = audit
-
-    def __call__(self) -> Audit:
-        return self._audit

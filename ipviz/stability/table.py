@@ -1,7 +1,5 @@
 """A clustering together with every point's distance to every cluster, kept up to date."""
 
-from __future__ import annotations
-
 import copy
 from abc import ABC, abstractmethod
 from typing import Self

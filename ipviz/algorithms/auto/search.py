@@ -5,8 +5,6 @@ Algorithm 1 at alpha = 1, and adds merges, splits, nudges and restarts. For the 
 hands over to the exact methods.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Simulated annealing on the envy, in rounds. Each round's result is measured exactly."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ipviz.algorithms.constrained import annealing_kernel as kernel

@@ -1,7 +1,5 @@
 """What a search within limits lowers, and what it may not raise, in terms of locations."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

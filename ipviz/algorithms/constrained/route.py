@@ -5,8 +5,6 @@ so that a run can be stopped anywhere, and if possible below the start's worst v
 achieve this only together are recorded as one step.
 """
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -3,8 +3,6 @@
 It is ipviz's own heuristic and not from the paper, which has no limits on moves or sizes.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 
