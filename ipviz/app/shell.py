@@ -106,11 +106,6 @@ def current_result() -> Result | None:
     return state.result
 
 
-def replace_dataset(dataset: Dataset, recipe: Recipe | None = None) -> None:
-    """Make `dataset` the data of every page. Without its `recipe`, a link cannot carry it."""
-    get_state().replace_dataset(dataset, recipe)
-
-
 def open_in_play(
     dataset: Dataset,
     settings: Settings,

@@ -1,7 +1,7 @@
 """The player on a Streamlit page."""
 
 import secrets
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -82,8 +82,7 @@ def player(
     view: View | None = None,
     step: int = 0,
     point: int | None = None,
-    magnify: Sequence[int] | None = None,
-    height: int | str = 560,
+    height: str,
     spoilers: bool = True,
     tour: bool = False,
     on_rest: Callable[[Position], None] | None = None,
@@ -101,10 +100,8 @@ def player(
         Tells the players of the app apart.
     step, point : int
         Where to open; a negative step counts from the end. Passing other values later moves there.
-    magnify : sequence of int
-        Rows to show in a magnified inset.
-    height : int or str
-        In pixels, or as a CSS length.
+    height : str
+        A CSS length.
     spoilers : bool
         Whether to show where the run is going before its last step.
     tour : bool
@@ -119,7 +116,7 @@ def player(
     def take_report() -> dict[str, Any]:
         report: dict[str, Any] = (st.session_state.get(key) or {}).get("report") or {}
         if report.get("plotly"):
-            _plotly_arrived()
+            st.session_state[_HAS_PLOTLY] = True
         if report.get("serial") == memory.serial and report != memory.report:
             memory.report, memory.position = report, Position(report["step"], report["row"])
             if memory.shown is not None and memory.shown.run is run:
@@ -134,7 +131,7 @@ def player(
     heard = memory.report
     report = take_report()
     page_decides = on_rest is not None and memory.report is heard
-    if recording := _prepare(dataset, run, key, view, magnify, spoilers):
+    if recording := _prepare(dataset, run, key, view, spoilers):
         step = min(step, len(run.steps) - 1) % len(run.steps)
         asked = Shown(dataset, run, recording, step, point)
         memory.follow(asked, on_page=key in st.session_state, page_decides=page_decides)
@@ -150,7 +147,7 @@ def player(
         "cue": {"step": memory.cue.step, "row": memory.cue.point, "serial": memory.serial},
         "heard": report.get("at"),
         "answer": _answer(shown),
-        "height": f"{height}px" if isinstance(height, int) else height,
+        "height": height,
         "tour": tour,
         "remedies": [
             remedy_for(warning) is not None for warning in shown.recording.verdict.warnings
@@ -180,12 +177,7 @@ def projection_of(
 
 
 def _prepare(
-    dataset: Dataset,
-    run: Run,
-    key: str,
-    view: View | None,
-    magnify: Sequence[int] | None,
-    spoilers: bool,
+    dataset: Dataset, run: Run, key: str, view: View | None, spoilers: bool
 ) -> Recording | None:
     picture = projection_of(dataset, view, name=f"{key}-projection")
     keep = results_to_keep(dataset.n_points)
@@ -199,12 +191,11 @@ def _prepare(
     )
     if timeline is None:
         return None
-    rows = None if magnify is None else tuple(int(row) for row in magnify)
     return compute(
         f"{key}-recording",
-        (run, dataset.fingerprint, picture.caption, picture.axes, rows, spoilers),
+        (run, dataset.fingerprint, picture.caption, picture.axes, spoilers),
         lambda progress: build_recording(
-            dataset, run, picture, timeline, magnify=rows, spoilers=spoilers, progress=progress
+            dataset, run, picture, timeline, spoilers=spoilers, progress=progress
         ),
         label="Preparing the replay",
         keep=keep,
@@ -224,13 +215,9 @@ def _answer(shown: Shown) -> str | None:
 def _send_plotly(key: str) -> None:
     """Send Plotly's JavaScript once. It is 5 MB, so it goes in an unchanging message of its own.
 
-    Streamlit does not send such a message twice, and after `_plotly_arrived` it is not even built.
+    Streamlit does not send such a message twice, and once it has arrived it is not even built.
     """
     with st.empty():
         if not st.session_state.get(_HAS_PLOTLY):
             mount = component("plotly", Path(__file__).parent / "js/plotly_loader.js")
             mount(data=plotly_script(), key=f"ipviz-unseen-plotly-{key}")
-
-
-def _plotly_arrived() -> None:
-    st.session_state[_HAS_PLOTLY] = True

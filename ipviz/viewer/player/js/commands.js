@@ -102,7 +102,8 @@ export const COMMANDS = {
     label: "Present full screen",
     keys: ["f"],
     icon: "M4 9V4h5M15 4h5v5M20 15v5h-5M9 20H4v-5",
-    run: (player) => player.togglePresenting(),
+    run: (player) =>
+      document.fullscreenElement ? document.exitFullscreen() : player.element.requestFullscreen?.(),
   },
   tour: {
     label: "Show the tour",
@@ -114,7 +115,7 @@ export const COMMANDS = {
     label: "Show the keys",
     keys: ["?"],
     icon: "M2 6h20v12H2zM6 10h.1M10 10h.1M14 10h.1M18 10h.1M8 14h8",
-    run: (player) => player.toggleHelp(),
+    run: ({ help }) => (help.hidden = !help.hidden),
   },
 };
 

@@ -199,10 +199,6 @@ export class Player {
     return done < 1;
   }
 
-  toggleHelp() {
-    this.help.hidden = !this.help.hidden;
-  }
-
   dismiss() {
     if (this.help.hidden) this.playback.select(null);
     this.help.hidden = true;
@@ -211,11 +207,6 @@ export class Player {
   savePicture() {
     saveSnapshot(this.stage);
     this.refit();
-  }
-
-  togglePresenting() {
-    if (document.fullscreenElement) document.exitFullscreen();
-    else this.element.requestFullscreen?.();
   }
 
   destroy() {
