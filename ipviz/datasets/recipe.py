@@ -15,8 +15,7 @@ from ipviz.datasets.samples import SAMPLES
 from ipviz.distances.metrics import FEATURE_METRICS
 from ipviz.tables import NO_COLUMN, SCALINGS, Choices, Dataset, Table, prepare
 from ipviz.tables.options import require_one_of
-from ipviz.tables.preparing.dataset import axis_names
-from ipviz.tables.preparing.measuring import DEFAULT_METRIC
+from ipviz.tables.preparing.dataset import DEFAULT_METRIC, axis_names
 
 # The least and the greatest value of each numeric setting.
 RANGES: Mapping[str, tuple[Any, Any]] = {

@@ -6,9 +6,9 @@ bytes -> `read_table` -> `Table` -> `prepare` -> `Dataset` -> `result_csv` -> by
 from ipviz.tables.notes import Note, TableError
 from ipviz.tables.options import NO_COLUMN, Choices, ReadOptions, row_numbers
 from ipviz.tables.preparing.dataset import MISSING_GROUP, Dataset
+from ipviz.tables.preparing.outliers import reading_warnings
 from ipviz.tables.preparing.points import SCALINGS
 from ipviz.tables.preparing.preparation import prepare, with_choices
-from ipviz.tables.preparing.warnings import reading_warnings
 from ipviz.tables.reading.formats.registry import FORMAT_NAMES, NON_CSV_ENDINGS, sheet_names
 from ipviz.tables.reading.reader import read_file, read_table
 from ipviz.tables.reading.table import Table

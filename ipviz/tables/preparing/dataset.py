@@ -1,4 +1,4 @@
-"""Points that are ready to cluster, with the table that they came from."""
+"""Points that are ready to cluster, with their metric and the table that they came from."""
 
 from __future__ import annotations
 
@@ -14,14 +14,20 @@ from numpy.dtypes import StringDType
 from numpy.typing import ArrayLike, NDArray
 
 from ipviz.arrays import Bools, Floats, Ints
+from ipviz.distances.metrics import FEATURE_METRICS, METRICS, coordinates, measure
 from ipviz.tables.escaping import to_arrow
 from ipviz.tables.notes import Note
 from ipviz.tables.options import Choices
-from ipviz.tables.preparing.measuring import DEFAULT_METRIC, FOR_MATRICES
 from ipviz.tables.reading.columns import tidy
 from ipviz.tables.reading.table import Table
 
 MISSING_GROUP = "(missing)"
+
+DEFAULT_METRIC = FEATURE_METRICS[0]
+FOR_MATRICES, FOR_MIXED_TABLES = (
+    next(metric for metric in METRICS.values() if metric.takes == kind)
+    for kind in ("distances", "mixed")
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -200,3 +206,14 @@ def axis_names(dimensions: int) -> tuple[str, ...]:
     if dimensions <= 3:
         return ("x", "y", "z")[:dimensions]
     return tuple(f"x{axis + 1}" for axis in range(dimensions))
+
+
+def distances_from(X: Floats, point: int, others: Ints, metric: str) -> Floats:
+    """Measure with NumPy, so that spot checks compile nothing. Invalid points give NaN."""
+    if metric == FOR_MATRICES.name:
+        return X[point, others]
+    try:
+        points = coordinates(X[np.append(point, others)], metric)
+    except ValueError:
+        return np.full(len(others), np.nan)
+    return measure(points[0], points[1:], metric)

@@ -14,7 +14,7 @@ from ipviz.distances.metrics import METRICS, Metric
 from ipviz.tables import limits
 from ipviz.tables.notes import Note, TableError, listing, quote, quoted_listing
 from ipviz.tables.options import Choices
-from ipviz.tables.preparing.measuring import DEFAULT_METRIC, FOR_MIXED_TABLES
+from ipviz.tables.preparing.dataset import DEFAULT_METRIC, FOR_MIXED_TABLES
 from ipviz.tables.preparing.roles import read_flags
 from ipviz.tables.reading.columns import (
     CONSTANT,

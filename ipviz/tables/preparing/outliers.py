@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from ipviz.arrays import Floats, Ints
 from ipviz.tables.notes import Note, Remedy, listing, quote
+from ipviz.tables.preparing.dataset import Dataset, distances_from
 from ipviz.tables.preparing.features import Feature
 from ipviz.tables.reading.table import Table
 
@@ -97,11 +99,10 @@ def _total(columns: list[Floats]) -> int | None:
     return point if point is not None and sums.count(point) >= max(2, len(columns) / 2) else None
 
 
-def lone_rows(
-    rows: Ints, labels: NDArray[Any], distances: Callable[[int, Ints], Floats]
-) -> list[FarRows]:
-    """Find far points that are clusters of their own. `distances` measures from one to many."""
-    codes = pd.factorize(labels)[0]
+def _lone_rows(dataset: Dataset, labels: ArrayLike) -> list[FarRows]:
+    """Find far points that are clusters of their own."""
+    distances = partial(distances_from, dataset.X, metric=dataset.metric)
+    codes = pd.factorize(np.asarray(labels))[0]
     alone = np.bincount(codes)[codes] == 1
     others = np.flatnonzero(~alone)
     if not 0 < alone.sum() <= _MOST_LONE_ROWS or len(others) < _FEWEST_ROWS - 2:
@@ -111,7 +112,7 @@ def lone_rows(
     # A point is far if it exceeds the median distance, and twice that to a nearest neighbour.
     far = max(np.median(among), 2 * np.median(among[:, 0]))
     return [
-        FarRows(rows[[point]], "has a cluster to itself")
+        FarRows(dataset.rows[[point]], "has a cluster to itself")
         for point in np.flatnonzero(alone)
         if distances(int(point), others).min() > far
     ]
@@ -145,3 +146,18 @@ def _far_points(values: Floats, scaling: str) -> tuple[tuple[int, ...], float]:
             if gap >= 1:
                 return tuple(sorted(present[furthest[:count]].tolist())), gap
     return (), 0
+
+
+def reading_warnings(dataset: Dataset, labels: ArrayLike | None = None) -> tuple[Note, ...]:
+    """List the signs that the file was misread.
+
+    Given a label for each point, it also finds far rows that have a cluster to themselves.
+    """
+    found = [note for note in dataset.notes if note.doubt]
+    table, dropped = dataset.source, dataset.choices.drop_rows
+    if labels is not None and table is not None and not (table.generated or table.is_doubtful):
+        remedies = [note.remedy for note in found if note.remedy]
+        named = {row for each in remedies if each.setting == "drop_rows" for row in each.value}
+        lone = _lone_rows(dataset, labels)
+        found += [far.note(table, dropped) for far in lone if far.rows[0] + 1 not in named]
+    return tuple(found)

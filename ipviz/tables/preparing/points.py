@@ -16,6 +16,7 @@ from ipviz.tables import limits
 from ipviz.tables.notes import Note, Remedy, TableError, quote, quoted_listing
 from ipviz.tables.options import Choices
 from ipviz.tables.preparing import outliers, roles
+from ipviz.tables.preparing.dataset import DEFAULT_METRIC, FOR_MIXED_TABLES
 from ipviz.tables.preparing.features import (
     Feature,
     category_features,
@@ -24,7 +25,6 @@ from ipviz.tables.preparing.features import (
     unused_columns,
     unused_notes,
 )
-from ipviz.tables.preparing.measuring import DEFAULT_METRIC, FOR_MIXED_TABLES
 from ipviz.tables.preparing.rows import Rows
 from ipviz.tables.reading.table import Table
 

@@ -12,8 +12,7 @@ from ipviz.distances.metrics import ALIASES, FEATURE_METRICS
 from ipviz.tables.notes import Note, Remedy, TableError, quote
 from ipviz.tables.options import MISSING_RULES, NOISE_RULES, Choices, require_one_of
 from ipviz.tables.preparing import restore, roles
-from ipviz.tables.preparing.dataset import Dataset
-from ipviz.tables.preparing.measuring import FOR_MATRICES
+from ipviz.tables.preparing.dataset import FOR_MATRICES, Dataset
 from ipviz.tables.preparing.points import SCALINGS, make_points
 from ipviz.tables.preparing.roles import likely_labels, spelling_notes
 from ipviz.tables.preparing.rows import Rows

@@ -12,9 +12,8 @@ from ipviz.arrays import Floats, Ints
 from ipviz.distances.metrics import FEATURE_METRICS, METRICS
 from ipviz.tables.notes import Note, TableError, quote
 from ipviz.tables.options import Choices
-from ipviz.tables.preparing.dataset import Dataset
+from ipviz.tables.preparing.dataset import Dataset, distances_from
 from ipviz.tables.preparing.features import choose_features
-from ipviz.tables.preparing.measuring import distances_from
 from ipviz.tables.preparing.points import encode, scale
 from ipviz.tables.preparing.roles import Roles, other_roles
 from ipviz.tables.reading.table import Table

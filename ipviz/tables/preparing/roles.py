@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 from ipviz.arrays import Bools, Floats, Ints
 from ipviz.tables.notes import Note, Remedy, TableError, quote, quoted_listing
 from ipviz.tables.options import Choices
-from ipviz.tables.preparing.dataset import Dataset
-from ipviz.tables.preparing.measuring import distances_from
+from ipviz.tables.preparing.dataset import Dataset, distances_from
 from ipviz.tables.reading.columns import (
     CLASSES,
     CLUSTERING,

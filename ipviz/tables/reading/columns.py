@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -119,15 +119,16 @@ def tidy(cells: pd.Series) -> pd.Series:
 def describe_columns(
     frame: pd.DataFrame,
     parsed: Mapping[str, Numbers],
-    is_point: Bools | None = None,
+    asides: Collection[Bools] = (),
     declared: Mapping[str, str] | None = None,
 ) -> dict[str, Column]:
-    """Decide what each column holds, looking only at the rows that are points.
+    """Decide what each column holds, ignoring the rows that are marked in `asides`.
 
     `parsed` has the columns of text that were read as numbers. What the file has `declared` about a
     column overrules any guess.
     """
-    points = slice(None) if is_point is None or is_point.all() else is_point
+    aside = np.any(list(asides), axis=0)
+    points = ~aside if aside.any() else slice(None)
     columns = {}
     for position, label in enumerate(pace.each(frame.columns, "Looking at columns")):
         name, cells = str(label), frame[label]

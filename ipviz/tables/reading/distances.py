@@ -34,7 +34,7 @@ def checked_distances(
     values: Floats,
     names: Sequence[str],
     similarity: bool | None,
-    place: Callable[[int, int], str] = lambda row, column: "",
+    place: Callable[[int, int], str],
 ) -> tuple[Floats, list[Note]]:
     """Return the full symmetric matrix and notes about it, or raise if it is not valid.
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ipviz import wording
-from ipviz.arrays import Bools, Floats
+from ipviz.arrays import Floats
 from ipviz.progress import Progress
 from ipviz.tables import limits
 from ipviz.tables.escaping import TEXT_TYPE, from_arrow, is_text, to_arrow, unguard
@@ -131,7 +131,7 @@ def _assemble(source: Source, title: str, options: ReadOptions) -> Table:
     return Table(
         title=title,
         frame=frame,
-        columns=describe_columns(frame, parsed, _points_among(asides), declared),
+        columns=describe_columns(frame, parsed, asides.values(), declared),
         header=tuple(typed) if source.header is not None else None,
         asides=asides,
         lines=source.lines,
@@ -157,10 +157,6 @@ def _typed_numbers(
         elif declared.get(name) != INDEX and (numbers := plain_numbers(to_arrow(frame[name]))):
             parsed[name], declared[name] = numbers, STORED_AS_TEXT
     return parsed
-
-
-def _points_among(asides: dict[str, Bools]) -> Bools | None:
-    return ~np.any(list(asides.values()), axis=0) if asides else None
 
 
 def _is_blank(cells: pd.Series) -> bool:
