@@ -16,6 +16,7 @@ from ipviz.datasets import Recipe
 from ipviz.errors import SettingError
 from ipviz.job import parsers
 from ipviz.job.parsers import Parameters
+from ipviz.job.search import run_search
 from ipviz.job.settings import (
     FIELDS,
     Job,
@@ -122,3 +123,8 @@ def test_an_error_names_its_settings_and_leaves_the_users_text_alone():
     error = pickle.loads(pickle.dumps(caught.value))
     assert error.fields == ("pinned", "max_size")
     assert error.worded(str.upper).startswith("PINNED holds 3 rows in cluster '{min_size} pinned'")
+
+
+def test_cluster_takes_every_setting_of_the_search():
+    run = run_search(Recipe("blobs", n=60).build(), Settings(k=3, start="random", max_steps=2))
+    assert (run.status, len(run.steps)) == ("step-limit", 3)
