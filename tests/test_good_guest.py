@@ -1,5 +1,6 @@
 """The library leaves the process, and the caller's data, to their owner."""
 
+import errno
 import importlib
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
+from threadpoolctl import threadpool_info
 
 import ipviz
 from ipviz import IPStableClustering
@@ -75,6 +77,45 @@ def test_fits_on_many_threads_leave_the_warning_filters_alone():
             sys.setswitchinterval(interval)
         assert warnings.filters == before
     assert not caught
+
+
+def test_overlapping_callers_give_blas_its_threads_back():
+    def blas_threads():
+        return [each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"]
+
+    before, calls = blas_threads(), [threads.serial_blas(), threads.serial_blas()]
+    if max(before) == 1:
+        pytest.skip("BLAS has one thread already")
+    with ThreadPoolExecutor(1) as first, ThreadPoolExecutor(1) as second:
+        first.submit(calls[0].__enter__).result()
+        second.submit(calls[1].__enter__).result()
+        first.submit(calls[0].__exit__, None, None, None).result()
+        assert 1 in blas_threads()
+        second.submit(calls[1].__exit__, None, None, None).result()
+        assert blas_threads() == before
+
+
+@pytest.mark.parametrize("fault", ["full disk", "damaged file"])
+def test_a_kernel_runs_when_its_cache_fails(tmp_path, monkeypatch, fault):
+    def no_space(*arguments):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    def run():
+        try:
+            return importlib.import_module("lone").seven()
+        finally:
+            del sys.modules["lone"]
+
+    monkeypatch.syspath_prepend(tmp_path)
+    source = "from ipviz.distances.compiling import kernel\n@kernel()\ndef seven(): return 7\n"
+    (tmp_path / "lone.py").write_text(source)
+    if fault == "full disk":
+        monkeypatch.setattr("numba.core.caching.IndexDataCacheFile.save", no_space)
+    else:
+        run()
+        (index,) = tmp_path.rglob("*.nbi")
+        index.write_bytes(index.read_bytes()[:30])
+    assert run() == 7
 
 
 def test_a_kernel_is_compiled_again_when_what_it_imports_has_changed(tmp_path, monkeypatch):

@@ -3,8 +3,11 @@
 import os
 import secrets
 import shutil
+import signal
 import sys
-from collections.abc import Iterable
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ipviz.tables import NON_CSV_ENDINGS
@@ -53,14 +56,31 @@ def write_stdout(chunks: Iterable[bytes]) -> None:
 
 def _replace(path: Path, chunks: Iterable[bytes]) -> None:
     draft = path.with_name(f".ipviz-{secrets.token_hex(6)}.tmp")
+    with _cleaning_up_if_terminated():
+        try:
+            with draft.open("xb") as file:
+                if path.exists():
+                    shutil.copymode(path, draft)
+                file.writelines(chunks)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def _cleaning_up_if_terminated() -> Iterator[None]:
+    """Turn `kill` and a closed terminal into an exit. By default they skip `finally` blocks."""
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    # A signal that is ignored, as under nohup, stays ignored.
+    fatal = [n for n in numbers if on_main_thread and signal.getsignal(n) == signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, lambda received, frame: sys.exit(128 + received))
     try:
-        with draft.open("xb") as file:
-            if path.exists():
-                shutil.copymode(path, draft)
-            file.writelines(chunks)
-        draft.replace(path)
+        yield
     finally:
-        draft.unlink(missing_ok=True)
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def _check_writable(path: Path) -> None:

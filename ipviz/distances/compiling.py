@@ -2,14 +2,18 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from pickle import UnpicklingError
 from typing import Any
 
 import numba
+from numba.core.caching import FunctionCache
 from numba.extending import is_jitted
 
 # Enough to vectorise sums. Full fastmath would also assume that nothing is infinite.
 _REORDERING = {"reassoc", "contract", "nsz"}
+_CACHE_FAULTS = (OSError, EOFError, UnpicklingError)
 
 
 def kernel(*, reorder: bool = False) -> Callable[[Callable[..., Any]], Any]:
@@ -20,14 +24,26 @@ def kernel(*, reorder: bool = False) -> Callable[[Callable[..., Any]], Any]:
     options = {"nogil": True, "error_model": "numpy", "fastmath": _REORDERING if reorder else False}
 
     def decorate(function: Callable[..., Any]) -> Any:
-        try:
+        compiled = numba.njit(**options)(function)  # type: ignore[call-overload]
+        with suppress(RuntimeError, OSError):
             # Numba files its cache under this name, and by itself watches only the one source file.
             function.__qualname__ += f"_{_version(function)}"
-            return numba.njit(cache=True, **options)(function)  # type: ignore[call-overload]
-        except (RuntimeError, OSError):
-            return numba.njit(**options)(function)  # type: ignore[call-overload]
+            compiled._cache = _OptionalCache(function)
+        return compiled
 
     return decorate
+
+
+class _OptionalCache(FunctionCache):
+    """The cache of ``cache=True``, except that a full disk or a damaged file only costs time."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with suppress(*_CACHE_FAULTS):
+            return super().load_overload(sig, target_context)
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(*_CACHE_FAULTS):
+            super().save_overload(sig, data)
 
 
 def _version(function: Callable[..., Any]) -> str:

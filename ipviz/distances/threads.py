@@ -49,11 +49,22 @@ def serial_blas() -> Iterator[None]:
     lock, limits = _blas_state(os.getpid())
     with lock:
         limits.append(_blas().limit(limits=1))
+        _hand_over_blas()
     try:
         yield
     finally:
         with lock:
             limits.pop().restore_original_limits()
+            _hand_over_blas()
+
+
+def _hand_over_blas() -> None:
+    """Let another thread set the limit next, since the last to leave need not be the first to come.
+
+    From version 3.8, threadpoolctl obeys only one thread, until that thread leaves a `with` block.
+    """
+    with _blas().limit(limits=None):
+        pass
 
 
 @cache
