@@ -23,7 +23,7 @@ from ipviz.app.state import links, store
 from ipviz.app.state.app_state import AppState, Position, Result
 from ipviz.app.state.links import show_in_address, writing_for
 from ipviz.app.state.store import NEWS, STATE, News
-from ipviz.app.widgets.header import header
+from ipviz.app.widgets.header import header, mark_colour_scheme
 from ipviz.app.widgets.progress import compute, results_to_keep
 from ipviz.app.widgets.text import as_typed
 from ipviz.datasets import Recipe
@@ -59,6 +59,7 @@ def page(title: str, *, shows_setup: bool = True) -> AppState:
         writing_for(title)
         show_in_address(links.LINK_KEYS, links.to_query(state) if shows_setup else {}, key=title)
         download_channel()
+        mark_colour_scheme()
     _notices(state)
     return state
 

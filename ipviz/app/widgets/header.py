@@ -2,14 +2,18 @@
 
 import html
 from contextlib import suppress
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import streamlit as st
 from streamlit.errors import StreamlitPageNotFoundError
 
 from ipviz import lan_address
+from ipviz.app.components import component
 from ipviz.app.pages import PAGES
 from ipviz.app.state.store import KEPT_HOURS
+
+_SCRIPTS = Path(__file__).parent / "js"
 
 
 def header(title: str) -> bool:
@@ -38,6 +42,16 @@ def header(title: str) -> bool:
                 if st.button("QR code", icon=":material/qr_code:", type="tertiary"):
                     _invitation(addresses)
     return discarding
+
+
+def mark_colour_scheme() -> None:
+    component("scheme", _SCRIPTS / "scheme.js")(key="ipviz-unseen-scheme")
+
+
+def link_with_copy(address: str, key: str, width: int = 340) -> None:
+    """Show an address, with a Copy button that also works on plain http."""
+    mount = component("link", _SCRIPTS / "link.js")
+    mount(data={"address": address}, key=f"ipviz-link-{key}", width=width)
 
 
 def _addresses_for_a_room(title: str) -> list[str]:
