@@ -18,13 +18,27 @@ export class Toast {
     setText(this.#text, text);
   }
 
-  /** Stays until it is dismissed. @param {string} text */
+  /** @param {string} text */
   fail(text) {
-    const dismiss = element("button", {}, "Dismiss");
-    dismiss.addEventListener("click", () => this.close());
-    this.say(text);
     this.#box.setAttribute("role", "alert");
-    this.#box.append(dismiss);
+    this.stay(text);
+  }
+
+  /**
+   * Stays until one of its buttons is pressed.
+   * @param {string} text
+   * @param {Record<string, () => void>} [actions] what each button besides Dismiss does, by label
+   */
+  stay(text, actions = {}) {
+    this.say(text);
+    for (const [label, act] of Object.entries({ ...actions, Dismiss() {} })) {
+      const button = element("button", {}, label);
+      button.addEventListener("click", () => {
+        act();
+        this.close();
+      });
+      this.#box.append(button);
+    }
     this.#show();
   }
 

@@ -16,6 +16,8 @@ const TYPES = new Map([
   ["csv", "text/csv"],
   ["html", "text/html"],
 ]);
+// On plain http, Chromium lets only plain text and pictures through without asking.
+const NEVER_HELD_BACK = ["csv", "tsv", "txt", "json", "png", "gif"];
 
 class Order {
   id = Math.random().toString(36).slice(2);
@@ -42,9 +44,26 @@ class Order {
       this.toast.say(`${this.label}: ${Math.floor((100 * this.received) / size)}% received…`);
       return false;
     }
-    saveFile(new Blob(this.parts, { type: TYPES.get(name.split(".").at(-1) ?? "") }), name);
-    this.toast.close();
+    this.#save(name);
     return true;
+  }
+
+  /** @param {string} name */
+  #save(name) {
+    const ending = name.split(".").at(-1) ?? "";
+    saveFile(new Blob(this.parts, { type: TYPES.get(ending) }), name);
+    if (isSecureContext || NEVER_HELD_BACK.includes(ending)) {
+      this.toast.close();
+      return;
+    }
+    // A page is not told whether its download was held back, so the advice is always given.
+    const asText = () => saveFile(new Blob(this.parts, { type: "text/plain" }), `${name}.txt`);
+    this.toast.stay(
+      `This address is plain http, so Chrome and Edge may block ${name} as an insecure download. ` +
+        "If so, open the browser's downloads and press Keep. Or save it as .txt, and then take " +
+        ".txt off its name.",
+      { "Save as .txt": asText },
+    );
   }
 }
 

@@ -1,6 +1,7 @@
 // Tells the server whose page this is, and marks each history entry with its branch; see store.py.
 
 import { Entries } from "./entries.js";
+import { addressBeforeHostReload, wasReloaded } from "./frame.js";
 import { guardPastes } from "./pasting.js";
 
 const [VISITOR, TAB, OPEN, BRANCH] = ["visitor", "tab", "open", "branch"].map((n) => `ipviz-${n}`);
@@ -26,10 +27,6 @@ function storage(open) {
   }
 }
 
-function reloaded() {
-  return Object(performance.getEntriesByType("navigation")[0]).type === "reload";
-}
-
 class Visit {
   local = storage(() => localStorage);
   session = storage(() => sessionStorage);
@@ -39,9 +36,11 @@ class Visit {
   original = this.session.getItem(OPEN) ? this.session.getItem(TAB) : null;
   /** @type {string} */
   tab = (this.original ? null : this.session.getItem(TAB)) ?? secret();
+  before = addressBeforeHostReload(this.session);
+  reloaded = wasReloaded(window) || this.before !== null;
   // An address that was just opened has no mark. A reload loses it if the address changes meanwhile.
   /** @type {string | null} */
-  shown = history.state?.ipviz?.[BRANCH] ?? (reloaded() ? this.session.getItem(BRANCH) : null);
+  shown = history.state?.ipviz?.[BRANCH] ?? (this.reloaded ? this.session.getItem(BRANCH) : null);
   branch = this.shown ?? secret();
   answered = "";
   otherTabs = new BroadcastChannel("ipviz-discarded");
@@ -60,6 +59,11 @@ class Visit {
       () => this.#mark(),
       () => this.#enter(),
     );
+    // A host that knows only our query has opened the first page, wherever the visitor was.
+    if (this.before && this.before.pathname !== location.pathname) {
+      history.replaceState(history.state, "", this.before);
+      this.entries.load();
+    }
   }
 
   /**
@@ -133,7 +137,7 @@ const shared = Object(globalThis);
 /** @param {import("../../js/streamlit.js").Component<{pages: string[], question?: string, branch?: string, discarded?: true}>} component */
 export default function ({ data: { pages, question, branch, discarded }, setStateValue }) {
   const visit = (shared.ipvizVisit ??= new Visit(pages));
-  if (question) setStateValue("hello", visit.hello(question));
+  if (question && !visit.entries.loading) setStateValue("hello", visit.hello(question));
   if (branch) visit.follow(branch);
   if (discarded) visit.leave();
 }
