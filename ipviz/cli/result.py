@@ -107,7 +107,9 @@ class Result:
 def as_lines(result: Result, *, warnings_only: bool) -> list[str]:
     notes = [note for note in result.dataset.notes if not note.doubt]
     lines = [_note(note) for note in notes if note.warning or not warnings_only]
-    verdict = f"{result.verdict.headline}. {result.verdict.detail}"
+    verdict = " ".join(
+        [f"{result.verdict.headline}.", result.verdict.detail, *result.verdict.remarks]
+    )
     warnings = [_warning(result, warning) for warning in result.verdict.warnings]
     if result.verdict.doubts:
         verdict = f"If the file was read rightly (see below): {verdict}"
@@ -240,6 +242,7 @@ def _figures(result: Result) -> dict[str, Any]:
         "file": dataset.title,
         "status": run.status if run else found,
         "verdict": result.verdict.headline,
+        "remarks": list(result.verdict.remarks),
         "k": len(result.sizes),
         "alpha": audit.alpha,
         "aggregate": result.verdict.aggregate,

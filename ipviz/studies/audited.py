@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -21,6 +22,7 @@ from ipviz.stability.explain import distances_to_clusters
 from ipviz.stability.findings import Audit
 from ipviz.tables import Dataset, Table, result_csv
 from ipviz.tables.reading.columns import RESULT
+from ipviz.tables.results import file_stem
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +86,10 @@ class AuditedClustering:
         k = len(self.names)
         return distances_to_clusters(self.locations, self.codes, k, point, self.aggregate)
 
+    @property
+    def file_stem(self) -> str:
+        return result_stem(self.dataset.title, self.codes, self.aggregate, self.audit.alpha)
+
     def csv(self) -> bytes:
         return result_csv(self.dataset, self.labels, self.audit)
 
@@ -146,6 +152,20 @@ def judging_alpha(run: Run) -> float:
 def judged_at(audit: Audit, alpha: float) -> Audit:
     envious = audit.violation > threshold(alpha)
     return replace(audit, alpha=alpha, envious=envious, n_envious=int(envious.sum()))
+
+
+def result_stem(title: str, labels: NDArray[Any], aggregate: str, alpha: float) -> str:
+    """Begin the name of a result's file, as in ``towns-k3-alpha-1.5-9f2c``.
+
+    The last part is a digest of the labels, which tells apart results of the same settings.
+    """
+    codes, names = pd.factorize(labels)
+    parts = [file_stem(title), f"k{len(names)}"]
+    if aggregate != "mean":
+        parts.append(aggregate)
+    if alpha != 1:
+        parts.append(f"alpha-{alpha:.6g}")
+    return "-".join([*parts, hashlib.sha256(codes.tobytes()).hexdigest()[:4]])
 
 
 def worst_error(audit: Audit) -> float | None:

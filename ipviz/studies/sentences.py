@@ -10,7 +10,8 @@ from ipviz.distances.metrics import METRICS
 from ipviz.stability.envy import envy_from
 from ipviz.studies.audited import AuditedClustering
 from ipviz.tables import Dataset
-from ipviz.tables.notes import quoted_listing
+from ipviz.tables.notes import quote, quoted_listing
+from ipviz.tables.reading.columns import RESULT
 
 MEASURES = {
     "mean": "on average",
@@ -44,6 +45,28 @@ def silhouette_text(score: float) -> str:
 def rounded_up(bound: float) -> str:
     """Format an upper bound, rounding up so that it is still a bound."""
     return f"{math.ceil(bound * 1000) / 1000:,.10g}" if math.isfinite(bound) else "∞"
+
+
+def rests_on(dataset: Dataset) -> str:
+    """Say which columns a verdict rests on, and how many others play no part in it."""
+    if dataset.is_matrix:
+        return "Judged by the given distances."
+    columns = dataset.feature_columns
+    if len(columns) == 1:
+        used = f"{quote(columns[0])} alone"
+    elif len(columns) <= _MOST_FEATURES_NAMED:
+        used = quoted_listing(columns)
+    else:
+        used = f"{len(columns):,} columns ({quoted_listing(columns, 3)})"
+    unused = [
+        name
+        for name, reason in dataset.unused.items()
+        if name != dataset.name_column and reason != RESULT and not reason.startswith("used as")
+    ]
+    if not unused:
+        return f"Judged by {used}."
+    rest = wording.count(len(unused), "other column")
+    return f"Judged by {used}; {rest} {'is' if len(unused) == 1 else 'are'} unused."
 
 
 def about_distances(dataset: Dataset) -> str:

@@ -16,7 +16,7 @@ from ipviz.stability.envy import threshold
 from ipviz.stability.findings import Audit, rows_of
 from ipviz.studies.audited import AuditedClustering, judging_alpha
 from ipviz.studies.imbalance import Imbalance, imbalance, imbalance_of_run
-from ipviz.studies.sentences import MEASURES, about_distances
+from ipviz.studies.sentences import MEASURES, about_distances, rests_on
 from ipviz.tables import Dataset, reading_warnings
 from ipviz.tables.notes import Note, Remedy
 
@@ -47,6 +47,8 @@ class Verdict:
         The rule by which pictures and files mark points as envious.
     measured_on : str
         The metric, features, scaling and weights behind the distances.
+    remarks : tuple of str
+        Sentences that stand with the headline wherever it is shown, such as what it rests on.
     warnings : tuple of Note
         Each has its remedy, if one is known. That of a lopsided result holds an `Imbalance`.
     """
@@ -57,6 +59,7 @@ class Verdict:
     alpha: float
     aggregate: str
     measured_on: str = ""
+    remarks: tuple[str, ...] = ()
     warnings: tuple[Note, ...] = ()
 
     @property
@@ -122,7 +125,11 @@ def _with_data(
 ) -> Verdict:
     """Add what only the data can tell: how it was measured, and whether it was misread."""
     warnings = (*reading_warnings(dataset, labels), *of_result)
-    return replace(verdict, measured_on=about_distances(dataset), warnings=warnings)
+    # Points that were generated or drawn have no columns to choose wrongly.
+    remarks = (rests_on(dataset),) if dataset.row_word == "Row" else ()
+    return replace(
+        verdict, measured_on=about_distances(dataset), remarks=remarks, warnings=warnings
+    )
 
 
 def verdict_on(audit: Audit) -> Verdict:

@@ -92,7 +92,7 @@ def _compare(
             download_with_icon("The table (CSV)", make, f"{stem}-comparison.csv", width="stretch")
             st.caption("Every row of the data, with its cluster and violation:")
             for method, audited in found.clusterings.items():
-                name = f"{stem}-{file_stem(method)}.csv"
+                name = f"{audited.file_stem}-{file_stem(method)}.csv"
                 download_with_icon(f"{method} (CSV)", audited.csv, name, width="stretch")
     return found
 
@@ -254,9 +254,11 @@ def _terms_of(dataset: Dataset, lineup: Lineup, scores: Sequence[Score]) -> str:
 
 
 def _show_doubts_of_results(state: AppState, dataset: Dataset, scores: Sequence[Score]) -> None:
-    """Show the doubts that only a result reveals. The page has already shown the others."""
+    """Say what the verdicts rest on, and show the doubts that only a result reveals."""
     found = {doubt.text: doubt for score in scores for doubt in score.verdict.doubts}
     new = [doubt for doubt in found.values() if doubt not in dataset.notes]
+    if remarks := dict.fromkeys(remark for score in scores for remark in score.verdict.remarks):
+        st.caption(as_typed(" ".join(remarks)))
     show_warnings(state, dataset, new, key="result-doubt")
 
 

@@ -7,13 +7,12 @@ from ipviz.app.inspect.choosing import Case
 from ipviz.studies.repair import Repair
 from ipviz.tables import result_csv
 from ipviz.tables.notes import listing
-from ipviz.tables.results import file_stem
 
 _ABOUT_REPORT = "One page for a colleague who has never heard of IP stability, as HTML."
 
 
 def audit_downloads(case: Case) -> None:
-    stem = file_stem(case.audited.dataset.title)
+    stem = case.audited.file_stem
     about = "Every row of the data, with its cluster and violation, as CSV."
     download_with_icon("Download", case.audited.csv, f"{stem}-audit.csv", help=about)
     download_with_icon("Report", _report(case), f"{stem}-audit.html", help=_ABOUT_REPORT)
@@ -21,7 +20,7 @@ def audit_downloads(case: Case) -> None:
 
 def repair_downloads(case: Case, repair: Repair, seed: int) -> None:
     before, after = case.audited, repair.result
-    stem = file_stem(before.dataset.title)
+    stem = after.file_stem
     download_with_icon(
         "Download repair",
         lambda: result_csv(after.dataset, after.labels, after.audit, previous=before.labels),

@@ -10,17 +10,19 @@ from ipviz.app.hosts.player import Shown
 from ipviz.app.state import links
 from ipviz.app.state.app_state import AppState
 from ipviz.app.widgets.text import as_typed
-from ipviz.studies.audited import clustering_csv
+from ipviz.studies.audited import clustering_csv, result_stem
 from ipviz.tables.results import file_stem, steps_csv
 from ipviz.viewer.player.replay import replay_html
 
 
 def save_menu(state: AppState, shown: Shown) -> None:
     dataset, run, step = shown.dataset, shown.run, shown.step
-    stem = file_stem(dataset.title)
+    verdict = shown.recording.verdict
+    title = f"{file_stem(dataset.title)} {run.algorithm}"
+    stem = result_stem(title, run.labels, verdict.aggregate, verdict.alpha)
     with st.popover("Download", icon=":material/download:"):
-        st.caption(as_typed(f"Result: {shown.recording.verdict.headline}."))
-        for warning in shown.recording.verdict.warnings:
+        st.caption(as_typed(" ".join([f"Result: {verdict.headline}.", *verdict.remarks])))
+        for warning in verdict.warnings:
             st.warning(as_typed(warning.text))
         download(
             "Final clustering (CSV)",

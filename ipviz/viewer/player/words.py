@@ -24,6 +24,7 @@ def outcome_of(run: Run, verdict: Verdict) -> dict[str, Any]:
         "tone": verdict.tone,
         "headline": verdict.headline,
         "detail": f"{verdict.detail} {_by_the_mean(run)}".strip(),
+        "remarks": verdict.remarks,
         "proof": _proof(run),
         "warnings": [
             {

@@ -81,6 +81,7 @@ export interface Outcome {
   headline: string;
   detail: string;
   proof: string;
+  remarks: string[];
   warnings: { text: string; remedy: string | null; ofResult: boolean }[];
 }
 

@@ -69,6 +69,7 @@ export function saveSnapshot(stage) {
   );
   const { when, text } = stateAt(playback);
   write(`${when}: ${text}.`.split(" "), `600 ${em}px`);
+  for (const remark of recording.outcome.remarks) write(remark.split(" "), `${em * 0.8}px`);
   for (const warning of recording.outcome.warnings)
     write(`Warning: ${warning.text}`.split(" "), `${em * 0.8}px`);
   const [ring, dashed] = ringKeys(recording);

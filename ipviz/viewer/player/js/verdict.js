@@ -58,6 +58,7 @@ export class Verdict {
     ];
     this.ended = [
       element("h3", { "data-tone": outcome.tone }, ...unbroken(outcome.headline)),
+      ...outcome.remarks.map((remark) => element("p", {}, remark)),
       this.warnings,
       element("p", {}, ...unbroken(outcome.detail)),
       element("p", { class: "ipviz-guarantee" }, ...unbroken(outcome.proof)),
