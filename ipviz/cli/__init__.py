@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from ipviz.cli.arguments import parse
-from ipviz.cli.flags import flag_for
+from ipviz.cli.flags import remedy_flags
 from ipviz.cli.result import one_line
 from ipviz.tables import TableError
 
@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments.run(arguments)
     except ValueError as error:
-        hint = flag_for(error.option) if isinstance(error, TableError) else ""
+        hint = remedy_flags(error) if isinstance(error, TableError) else ""
         return _fail(f"{error}{hint}")
     except MemoryError:
         return _fail("There is not enough memory. Use fewer rows, features or clusters.")

@@ -17,8 +17,10 @@ _SHORTEST = {
     "--decimal": "--d",
     "--header": "--hea",
     "--keep-totals": "--k",
+    "--labels": "--l",
     "--max-steps": "--max",
     "--missing": "--mi",
+    "--pin": "--pi",
 }
 
 
@@ -29,7 +31,11 @@ class _Parser(argparse.ArgumentParser):
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = build_parser()
-    words = sys.argv[1:] if argv is None else argv
+    words = list(sys.argv[1:] if argv is None else argv)
+    for at in reversed(range(len(words) - 1)):
+        # argparse would take a value such as -99,-999 for another flag.
+        if words[at] == "--na" and not words[at + 1].startswith("--"):
+            words[at : at + 2] = [f"--na={words[at + 1]}"]
     arguments, unknown = parser.parse_known_args([_spelled_out(word) for word in words])
     if unknown and arguments.run is commands.audit_file:
         flag = unknown[0].partition("=")[0]
@@ -126,6 +132,12 @@ def _add_files(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help=f"a table, a distance matrix or a list of pairs: {', '.join(FORMAT_NAMES[:-1])} or "
         f"{FORMAT_NAMES[-1]}, perhaps zipped or gzipped; - for standard input",
+    )
+    add(
+        "--labels-file",
+        metavar="FILE",
+        help="a clustering in a file of its own, matched by name if it has names, and otherwise by "
+        "position; --labels then picks one of its columns",
     )
     add("-o", "--output", metavar="OUT", help="write the CSV to this file, ready for Excel")
     add("--report", metavar="OUT.html", help="also write a page for a colleague, ready to print")

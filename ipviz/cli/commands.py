@@ -5,6 +5,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 
 import ipviz
 from ipviz import tables, wording
@@ -20,6 +21,7 @@ from ipviz.progress import Progress
 from ipviz.studies.audited import from_run
 from ipviz.tables import NO_COLUMN, Choices, Dataset, Table, TableError, limits
 from ipviz.tables.notes import quote
+from ipviz.tables.reading.reader import file_bytes
 from ipviz.tables.results import csv_chunks
 
 
@@ -74,6 +76,14 @@ def _prepare(arguments: Namespace, job: Job, progress: Progress) -> Dataset:
     check_destinations(arguments.file, arguments.output, arguments.report)
     progress("Reading", None)
     table = _read(arguments.file, job, progress)
+    if len(na := job.reading.na) == 1 and na[0] in table.columns and not na[0].isdigit():
+        # Earlier releases took --na as short for --names, and scripts may still use it so.
+        job = with_values(job, {"names": job.choices.names or na[0]})
+    if (path := arguments.labels_file) is not None:
+        table, column = tables.add_labels(
+            table, file_bytes(path), Path(path).name, arguments.labels
+        )
+        job = with_values(job, {"labels": column})
     return tables.prepare(table, _split_columns(job.choices, table))
 
 
@@ -99,14 +109,8 @@ def _read(file: str, job: Job, progress: Progress) -> Table:
 
 
 def _split_columns(choices: Choices, table: Table) -> Choices:
-    """Split lists of columns at their commas, unless the table has a column of that whole name."""
-
-    def split(texts: tuple[str, ...]) -> tuple[str, ...]:
-        parts = ([text] if text in table.columns else text.split(",") for text in texts)
-        return tuple(name.strip() for part in parts for name in part if name.strip())
-
     lists = {n: v for n, v in values_of(choices).items() if v and FIELDS[n].parser is COLUMNS}
-    return with_values(choices, {name: split(texts) for name, texts in lists.items()})
+    return with_values(choices, {name: table.split_names(texts) for name, texts in lists.items()})
 
 
 def _deliver(arguments: Namespace, result: Result) -> None:

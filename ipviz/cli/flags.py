@@ -11,7 +11,7 @@ from ipviz.algorithms.constrained.terms import amount, sizes_within
 from ipviz.errors import SettingError
 from ipviz.job.parsers import SWITCH
 from ipviz.job.settings import FIELDS, LIMITS, Job, Limits, values_of, with_values
-from ipviz.tables import Dataset, Note
+from ipviz.tables import Dataset, Note, TableError
 from ipviz.tables.notes import quote
 
 _NEED_LABELS = ("max_moved", "pin", "keep_sizes")
@@ -23,6 +23,9 @@ def job_from(arguments: Namespace) -> Job:
         for name, value in vars(arguments).items()
         if name in FIELDS and value is not None
     }
+    if arguments.labels_file:
+        # The column's name is known only once the file is read. Until then, this stands for it.
+        given.setdefault("labels", arguments.labels_file)
     return with_values(Job(), given)
 
 
@@ -123,7 +126,7 @@ def flag_for(option: str | None) -> str:
     return f" [{_flag(option)}]" if option else ""
 
 
-def remedy_flags(note: Note) -> str:
+def remedy_flags(note: Note | TableError) -> str:
     """As `flag_for`, but ready to paste where the note knows the value that it needs."""
     if note.remedy is None or note.remedy.setting == "features":
         return flag_for(note.option)

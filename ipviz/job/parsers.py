@@ -126,6 +126,10 @@ COLUMNS = Parser(
     {"action": "append", "metavar": "COLUMNS"},
     from_flag=tuple,
 )
+VALUES = COLUMNS._replace(
+    flag_options={"action": "append", "metavar": "VALUE[,VALUE]"},
+    from_flag=lambda texts: tuple(value.strip() for text in texts for value in text.split(",")),
+)
 ROWS = Parser(
     lambda text, _: row_numbers([text]),
     lambda rows: ",".join(map(str, rows)),

@@ -206,11 +206,12 @@ COLUMNS = (
     Field("group", COLUMN, "report the share of envious rows for each of its values"),
     Field("weights", COLUMN, "how many copies each row stands for"),
     Field("drop_rows", parsers.ROWS, "rows to leave out, counted from 1, such as 1,7 or 3-5"),
+    Field("drop_empty", SWITCH, "leave out rows that are 0 in every feature", action="store_true"),
     Field("scaling", choice(SCALINGS), "of each feature (default: the metric's own)"),
     Field("metric", choice([*FEATURE_METRICS, *ALIASES, "precomputed"]),
           f"{', '.join(FEATURE_METRICS)} or precomputed (default: euclidean); haversine takes "
           "degrees", metavar="NAME"),
-    Field("missing", choice(MISSING_RULES), "rows with gaps (default: leave-out)"),
+    Field("missing", choice(MISSING_RULES), "what to do about gaps (default: leave-out)"),
     Field("noise", choice(NOISE_RULES), "rows with the label -1 (default: leave-out)"),
 )
 READING = (
@@ -226,6 +227,10 @@ READING = (
           "each row is two names and their distance; pairs not listed get the shortest path"),
     Field("similarity", SWITCH, "the matrix or the pairs hold similarities: larger is nearer"),
     Field("keep_totals", SWITCH, "take a last row of totals as a point", action="store_true"),
+    Field("na", parsers.VALUES, "further cells that mean missing, such as 99,-999"),
+    Field("transpose", SWITCH, "each column is a point"),
+    Field("pivot", SWITCH, "the table is long: a row for each pair of a thing and a variable"),
+    Field("pivot_columns", parsers.COLUMNS, "a long table's things, variables and values"),
 )
 # fmt: on
 FIELDS = {field.name: field for field in (*SEARCH, *START, *LIMITS, *COLUMNS, *READING)}

@@ -10,6 +10,7 @@ from ipviz.tables.preparing.outliers import reading_warnings
 from ipviz.tables.preparing.points import SCALINGS
 from ipviz.tables.preparing.preparation import prepare, with_choices
 from ipviz.tables.reading.formats.registry import FORMAT_NAMES, NON_CSV_ENDINGS, sheet_names
+from ipviz.tables.reading.labels_file import add_labels
 from ipviz.tables.reading.reader import read_file, read_table
 from ipviz.tables.reading.table import Table
 from ipviz.tables.results import csv_bytes, result_csv
@@ -26,6 +27,7 @@ __all__ = [
     "ReadOptions",
     "Table",
     "TableError",
+    "add_labels",
     "csv_bytes",
     "prepare",
     "read_file",

@@ -36,9 +36,11 @@ class Note(NamedTuple):
 class TableError(ValueError):
     """Data that cannot be read as it is. `option` names the setting that may help."""
 
-    def __init__(self, message: str, option: str | None = None) -> None:
+    def __init__(
+        self, message: str, option: str | None = None, remedy: Remedy | None = None
+    ) -> None:
         super().__init__(message)
-        self.option = option
+        self.option, self.remedy = option, remedy
 
 
 def quote(text: object) -> str:

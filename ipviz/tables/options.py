@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
-MISSING_RULES = ("leave-out", "impute")
+MISSING_RULES = ("leave-out", "impute", "zero")
 NOISE_RULES = ("leave-out", "cluster")
 # For a role, such as names or labels: use no column, even if one would have been guessed.
 NO_COLUMN = ""
@@ -32,6 +32,14 @@ class ReadOptions:
     # Whether a matrix, or a list of pairs, holds similarities.
     similarity: bool | None = None
     keep_totals: bool = False
+    # Further cells that mean "missing", such as "99" or "refused".
+    na: tuple[str, ...] = ()
+    # Whether the points are the columns.
+    transpose: bool | None = None
+    # Whether the table is long, with a row for each pair of a thing and a variable.
+    pivot: bool | None = None
+    # Its columns of things, variables and values. Giving them implies `pivot`.
+    pivot_columns: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +58,8 @@ class Choices:
     pin: str | None = None
     # Rows to leave out, counted from 1.
     drop_rows: tuple[int, ...] = ()
+    # Whether to leave out the rows that are 0 in every feature.
+    drop_empty: bool = False
     scaling: str | None = None
     metric: str | None = None
     missing: str | None = None

@@ -44,7 +44,8 @@ def test_an_abbreviation_that_was_clear_keeps_its_meaning(flag, value):
         return parse(["cluster", "file.csv", spelling, *filter(None, [value])])
 
     others = {*RELEASED, "--help"} - {flag}
-    starts = [flag[:end] for end in range(3, len(flag))]
+    # --na is now a flag of its own. test_reading_options.py shows that it still takes a column.
+    starts = [flag[:end] for end in range(3, len(flag)) if flag[:end] != "--na"]
     clear = [start for start in starts if not any(other.startswith(start) for other in others)]
     assert clear
     assert [start for start in clear if parsed(start) != parsed(flag)] == []

@@ -27,7 +27,6 @@ from ipviz.tables.reading.columns import (
     names_a_clustering,
     names_labels,
 )
-from ipviz.tables.reading.numbers import MISSING_TEXT
 from ipviz.tables.reading.table import Table
 
 _NEVER_FEATURES = ("used as labels", "used as pins")
@@ -44,7 +43,7 @@ class Feature(NamedTuple):
 
     def gaps(self, table: Table) -> Bools:
         if self.values is None:
-            return table.columns[self.column].text.isin(MISSING_TEXT).to_numpy()
+            return table.columns[self.column].gaps
         return np.isnan(self.values)
 
 
@@ -57,7 +56,7 @@ def choose_features(table: Table, choices: Choices, taken: Mapping[str, str]) ->
     if choices.features is not None:
         names = [table.find(name) for name in choices.features]
     else:
-        chosen = {*_usual_features(table, metric, taken, doubtful=not categories), *categories}
+        chosen = {*_usual_features(table, metric, taken, choices), *categories}
         names = [name for name in table.columns if name in chosen]
     names = [name for name in dict.fromkeys([*names, *categories]) if name not in unwanted]
     if not names:
@@ -82,13 +81,15 @@ def category_features(table: Table, taken: Collection[str]) -> list[str]:
 
 
 def _usual_features(
-    table: Table, metric: Metric, taken: Collection[str], *, doubtful: bool
+    table: Table, metric: Metric, taken: Collection[str], choices: Choices
 ) -> list[str]:
     free = {name: column for name, column in table.columns.items() if name not in taken}
     if metric.takes == "places" and (places := _latitude_and_longitude(list(free))):
         return places
     fine = (None, MOSTLY_EMPTY) if metric.takes == "mixed" else (None,)
     names = [name for name, column in free.items() if column.objection in fine]
+    if choices.missing == "zero":
+        names += [name for name, column in free.items() if varies_with_zeros(column)]
     if metric.takes in ("mixed", "categories"):
         names += category_features(table, taken)
     if metric.takes == "presences":
@@ -98,9 +99,16 @@ def _usual_features(
         # A species that is at every site makes sites alike, though it does not vary.
         constant = (name for name, column in free.items() if column.objection == CONSTANT)
         names += [name for name in constant if not _NO_AMOUNT.search(name)]
-    if not names and doubtful:
+    if not names and not choices.categories:
         names = [name for name, column in free.items() if column.objection in DOUBTFUL]
     return names
+
+
+def varies_with_zeros(column: Column) -> bool:
+    """Whether only its gaps keep a column from being a feature."""
+    if column.numbers is None or column.objection not in (MOSTLY_EMPTY, CONSTANT):
+        return False
+    return bool(np.ptp(np.nan_to_num(column.numbers.values)) > 0)
 
 
 def _values(column: Column, metric: Metric) -> Floats | None:
@@ -108,7 +116,7 @@ def _values(column: Column, metric: Metric) -> Floats | None:
         return column.numbers.values
     if metric.takes == "presences":
         yes, unclear = read_flags(column)
-        gaps = column.text.isin(MISSING_TEXT[1:]).to_numpy()
+        gaps = column.gaps & (column.text != "").to_numpy()
         return None if unclear.any() else np.where(gaps, np.nan, yes)
     return None
 

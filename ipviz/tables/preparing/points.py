@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ipviz import wording
-from ipviz.arrays import Floats, Ints
+from ipviz.arrays import Bools, Floats, Ints
 from ipviz.distances import gower
 from ipviz.distances.coordinates import UnfitRows
 from ipviz.distances.metrics import METRICS, Metric, check_rows
@@ -37,6 +37,11 @@ _HOW = {
 # The metric for mixed tables is suggested if it would save this share of the columns or rows.
 _MANY_COLUMNS, _MANY_ROWS = 0.3, 0.1
 
+_BLANK_IS_ZERO = "The features have many gaps and no 0. If a gap means 0, read it as zero."
+_READ_AS_ZERO = Remedy("Read gaps as 0", "missing", "zero")
+# How a metric's advice starts if the rows are at fault, and not the features.
+_REMOVE = "Remove such rows"
+
 SCALINGS = {
     "standard": "standardised to mean 0 and standard deviation 1",
     "range": "scaled to run from 0 to 1",
@@ -55,10 +60,18 @@ def make_points(
     rows.notes += stray_notes(table, features, rows.used)
     before = rows.used.copy()
     imputed = _handle_gaps(table, features, rows, choices.missing, metric)
+    if choices.drop_empty:
+        empty = _empty_rows(table, features, choices.missing)
+        rows.leave_out(
+            empty,
+            "0 in every feature",
+            "drop-empty",
+            "To keep them, choose a metric such as 'euclidean'.",
+        )
     used = rows.remaining()
-    X, names = encode(table, features, used, metric, fill=imputed)
+    X, names = encode(table, features, used, metric, fill=choices.missing)
     X = scale(X, scaling, None if weights is None else weights[used])
-    _check_fit(table, X, used, metric, scaling)
+    _check_fit(table, X, used, metric, scaling, choices)
 
     columns = [feature.column for feature in features]
     unused = unused_columns(table, set(columns), taken)
@@ -116,6 +129,11 @@ def _handle_gaps(
         filled = f"Filled {wording.count(int(gaps.sum()), 'missing value')} in {names}"
         how = "with the column's median or commonest category"
         rows.notes.append(Note(f"{filled} {how}: {where}.", option="missing"))
+        if _blanks_may_be_zeros(features):
+            rows.notes.append(Note.of_doubt(_BLANK_IS_ZERO, "missing", _READ_AS_ZERO))
+    elif rule == "zero":
+        filled = f"Read {wording.count(int(gaps.sum()), 'missing value')} in {names} as 0"
+        rows.notes.append(Note(f"{filled}: {where}.", option="missing"))
     elif rule is None and metric.takes == "mixed":
         rows.leave_out(gaps.all(axis=0), "no value in any feature", "missing", "Fill some in.")
         how = "Two rows are compared on the features that both have"
@@ -126,18 +144,49 @@ def _handle_gaps(
             f"metric {quote(FOR_MIXED_TABLES.name)}."
         )
         remedy = Remedy("Fill the gaps in", "missing", "impute")
+        if _blanks_may_be_zeros(features):
+            advice, remedy = _BLANK_IS_ZERO, _READ_AS_ZERO
         rows.leave_out(gaps.any(axis=0), f"missing values in {names}", "missing", advice, remedy)
     return rule == "impute"
 
 
-def _check_fit(table: Table, X: Floats, rows: Ints, metric: Metric, scaling: str) -> None:
+def _blanks_may_be_zeros(features: list[Feature]) -> bool:
+    """Whether most features have gaps and small positive numbers, but none has a single 0."""
+    columns = [values for _, values in features if values is not None]
+    if any((values <= 0).any() for values in columns):
+        return False
+    sparse = [
+        values
+        for values in columns
+        if np.isnan(values).mean() >= 0.15 and np.fmin.reduce(values) <= np.fmax.reduce(values) / 4
+    ]
+    return len(sparse) >= max(2, len(columns) / 3)
+
+
+def _empty_rows(table: Table, features: list[Feature], rule: str | None) -> Bools:
+    zeros = [
+        (feature.gaps(table) & (rule == "zero")) | (feature.values == 0) for feature in features
+    ]
+    return np.all(zeros, axis=0)
+
+
+def _check_fit(
+    table: Table, X: Floats, rows: Ints, metric: Metric, scaling: str, choices: Choices
+) -> None:
     try:
         check_rows(X, metric.name)
     except UnfitRows as unfit:
         problem = unfit.describe(lambda point: table.place(rows[[point]]))
-        if scaling == "none":
+        if scaling != "none":
+            raise TableError(f"Once scaled, {problem[0].lower()}{problem[1:]}", "scaling") from None
+        if not unfit.advice.startswith(_REMOVE):
             raise TableError(problem, "metric") from None
-        raise TableError(f"Once scaled, {problem[0].lower()}{problem[1:]}", "scaling") from None
+        problem = problem.replace(_REMOVE, "Leave such rows out")
+        remedy = Remedy("Leave out empty rows", "drop_empty", True)
+        if X[unfit.rows].any():
+            numbers = (*choices.drop_rows, *(rows[unfit.rows] + 1).tolist())
+            remedy = Remedy("Leave these rows out", "drop_rows", numbers)
+        raise TableError(problem, remedy.setting.replace("_", "-"), remedy) from None
 
 
 def _describe(
@@ -175,23 +224,24 @@ def _suggest_mixed_metric(
 
 
 def encode(
-    table: Table, features: list[Feature], rows: Ints, metric: Metric, *, fill: bool
+    table: Table, features: list[Feature], rows: Ints, metric: Metric, *, fill: str | None
 ) -> tuple[Floats, list[str]]:
-    """Return unscaled points and their axes' names. `fill` imputes the median or the mode."""
+    """Return unscaled points and their axes' names. `fill` is the rule for missing values."""
     axes: list[gower.Column] = []
     names: list[str] = []
     for feature in features:
         gaps = feature.gaps(table)[rows]
-        if gaps.all():
+        if gaps.all() and fill != "zero":
             raise TableError(f"{quote(feature.column)} has no values to use.", "features")
         if feature.values is not None:
             values = feature.values[rows]
-            filled = fill and gaps.any()
-            axes.append(np.where(gaps, np.median(values[~gaps]), values) if filled else values)
+            if fill in ("impute", "zero") and gaps.any():
+                values = np.where(gaps, 0 if fill == "zero" else np.median(values[~gaps]), values)
+            axes.append(values)
             names.append(feature.column)
             continue
         codes, kinds = pd.factorize(table.columns[feature.column].text.iloc[rows].mask(gaps), True)
-        if fill:
+        if fill == "impute":
             codes[gaps] = np.bincount(codes[~gaps]).argmax()
         if metric.takes in ("mixed", "categories"):
             mixed = metric.takes == "mixed"

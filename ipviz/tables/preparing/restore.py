@@ -86,7 +86,7 @@ def recover_choices(
             numbers += _MOST_NUMBERS // _MOST_TRIALS // len(metrics)
             try:
                 features = choose_features(table, trial, taken)
-                X = encode(table, features, rows, metric, fill=rule == "impute")[0]
+                X = encode(table, features, rows, metric, fill=rule)[0]
             except ValueError:
                 continue
             for scaling in (

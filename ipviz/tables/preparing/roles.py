@@ -28,7 +28,7 @@ from ipviz.tables.reading.columns import (
     names_a_clustering,
     names_classes,
 )
-from ipviz.tables.reading.numbers import MISSING_TEXT, Numbers
+from ipviz.tables.reading.numbers import Numbers
 from ipviz.tables.reading.table import Table
 
 _MOST_GUESSED_GROUPS = 20
@@ -167,7 +167,7 @@ def read_flags(column: Column) -> tuple[Bools, Bools]:
     """The cells that say yes, and those that say neither yes nor no. An empty cell says no."""
     words = column.text.str.lower()
     yes, no = (words.str.fullmatch(f"(?:{form})").to_numpy(dtype=bool) for form in (_YES, _NO))
-    return yes, ~(yes | no | column.text.isin(MISSING_TEXT).to_numpy())
+    return yes, ~(yes | no | column.gaps)
 
 
 def read_pins(table: Table, name: str, is_point: Bools) -> Bools:
@@ -185,7 +185,7 @@ def read_pins(table: Table, name: str, is_point: Bools) -> Bools:
 def read_labels(table: Table, name: str, *, restored: bool) -> Labels:
     """Whole numbers if every label is one, and otherwise the text as typed."""
     text = table.columns[name].text
-    missing = text.isin([""] if restored else MISSING_TEXT).to_numpy()
+    missing = (text == "").to_numpy() if restored else table.columns[name].gaps
     noise = text.str.fullmatch(r"-1(\.0*)?").to_numpy() & (not restored)
     # Spreadsheets and pandas write 2.0 for 2 once a column has a gap; "02" is a name.
     if text[~missing].str.fullmatch(r"-?(0|[1-9][0-9]{0,14})(\.0*)?").all():
@@ -244,7 +244,7 @@ def spelling_notes(table: Table, used: Ints, labels: str | None, group: str | No
     notes = []
     for name in dict.fromkeys(filter(None, [labels, group])):
         text = table.columns[name].text.iloc[used]
-        counts = text.value_counts().drop(list(MISSING_TEXT), errors="ignore")
+        counts = text.value_counts().drop(list(table.columns[name].missing_words), errors="ignore")
         usual: dict[str, str] = {}
         odd = {
             typed: common

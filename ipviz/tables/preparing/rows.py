@@ -60,7 +60,8 @@ class Rows:
         if not self.used.any():
             last = self.notes[-1]
             advice = f" {self._losses[-1].advice}" if self._losses else ""
-            raise TableError(f"No row is left to cluster. {last.text}{advice}", last.option)
+            remedy = self._losses[-1].remedy if self._losses else None
+            raise TableError(f"No row is left to cluster. {last.text}{advice}", last.option, remedy)
         return np.flatnonzero(self.used)
 
     def loss_notes(self) -> list[Note]:

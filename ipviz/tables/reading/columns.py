@@ -79,6 +79,8 @@ class Column:
     cells: pd.Series = field(repr=False)
     numbers: Numbers | None = field(repr=False)
     objection: str | None
+    # The cells that mean "missing" when the column is taken as text.
+    missing_words: tuple[str, ...] = MISSING_TEXT
 
     @property
     def is_numeric(self) -> bool:
@@ -96,7 +98,13 @@ class Column:
     @cached_property
     def n_values(self) -> int:
         distinct = pc.unique(to_arrow(self.text))
-        return len(distinct) - pc.is_in(distinct, pa.array(MISSING_TEXT, distinct.type)).true_count
+        missing = pc.is_in(distinct, pa.array(self.missing_words, distinct.type))
+        return len(distinct) - missing.true_count
+
+    @cached_property
+    def gaps(self) -> Bools:
+        """Where the column has no value, when it is taken as text."""
+        return self.text.isin(self.missing_words).to_numpy()
 
     @cached_property
     def is_categorical(self) -> bool:
@@ -121,6 +129,7 @@ def describe_columns(
     parsed: Mapping[str, Numbers],
     asides: Collection[Bools] = (),
     declared: Mapping[str, str] | None = None,
+    missing: Mapping[str, tuple[str, ...]] | None = None,
 ) -> dict[str, Column]:
     """Decide what each column holds, ignoring the rows that are marked in `asides`.
 
@@ -143,7 +152,7 @@ def describe_columns(
         kind = (declared or {}).get(name)
         if kind not in (None, TEXT) and not (kind == STORED_AS_TEXT and objection):
             objection = kind
-        columns[name] = Column(cells, numbers, objection)
+        columns[name] = Column(cells, numbers, objection, (missing or {}).get(name, MISSING_TEXT))
     return columns
 
 

@@ -301,18 +301,14 @@ def _as_matrix(table: Table, pairs: PairList, similarity: bool | None) -> Table:
     frame.insert(0, name_column, as_text(pd.Series(pairs.names)))
     what = f"{quote(pairs.value)} for pairs of" if pairs.value else "links of length 1 among"
     found = f"It lists {what} {n:,} points, which now have a row each."
-    # The new table has no rows for these lines, so they must be reported now.
-    skipped = [
-        Note(f"Left out {table.place(np.flatnonzero(rows))}, with {reason}.", True)
-        for reason, rows in table.asides.items()
-    ]
     return Table(
         title=table.title,
         frame=frame,
         columns=describe_columns(frame, {}),
         sheets=table.sheets,
+        options=table.options,
         matrix=Matrix(distances, np.arange(n), tuple(columns), name_column),
-        notes=(*table.notes, *skipped, Note(found, option="pairs"), *notes, *checks),
+        notes=(*table.notes, *table.aside_notes(), Note(found, option="pairs"), *notes, *checks),
     )
 
 

@@ -14,7 +14,7 @@ from ipviz.arrays import Floats
 from ipviz.progress import Progress
 from ipviz.tables import limits
 from ipviz.tables.escaping import TEXT_TYPE, from_arrow, is_text, to_arrow, unguard
-from ipviz.tables.notes import Note, TableError
+from ipviz.tables.notes import Note, TableError, quote, quoted_listing
 from ipviz.tables.options import DECIMAL_MARKS, ReadOptions, require_one_of
 from ipviz.tables.reading import pace
 from ipviz.tables.reading.columns import (
@@ -25,11 +25,13 @@ from ipviz.tables.reading.columns import (
     TEXT,
     WEIGHTS,
     describe_columns,
+    stored_numbers,
 )
 from ipviz.tables.reading.formats.arff import WEIGHT_COLUMN
 from ipviz.tables.reading.formats.registry import open_source
 from ipviz.tables.reading.matrix import with_matrix
 from ipviz.tables.reading.numbers import (
+    MISSING_TEXT,
     Numbers,
     find_totals,
     finite_numbers,
@@ -37,6 +39,7 @@ from ipviz.tables.reading.numbers import (
     plain_numbers,
 )
 from ipviz.tables.reading.pairs import with_pairs
+from ipviz.tables.reading.reshaping import pivoted, transposed
 from ipviz.tables.reading.source import Source
 from ipviz.tables.reading.table import Table, distinct_names, find_saved_result
 
@@ -45,15 +48,18 @@ def read_file(
     path: str | Path, options: ReadOptions | None = None, progress: Progress | None = None
 ) -> Table:
     """Read a table from disk. Bad input raises a `ValueError` that says what to do."""
+    return read_table(file_bytes(path), Path(path).name, options, progress)
+
+
+def file_bytes(path: str | Path) -> bytes:
     path = Path(path)
     try:
         limits.check_bytes(size := path.stat().st_size)
         with path.open("rb") as file:
             # A pipe reports a size of 0, so it is read up to the limit instead.
-            data = file.read(size or limits.MAX_BYTES + 1)
+            return file.read(size or limits.MAX_BYTES + 1)
     except OSError as error:
         raise TableError(f"Cannot read {path}: {error.strerror}.") from None
-    return read_table(data, path.name, options, progress)
 
 
 def read_table(
@@ -87,6 +93,14 @@ def _read(data: bytes | str, title: str, options: ReadOptions) -> Table:
     if not source.cells or not len(source.cells[0]):
         raise TableError("The table has no rows.")
     limits.check_shape(len(source.cells[0]), len(source.cells))
+    pivot = bool(options.pivot_columns) if options.pivot is None else options.pivot
+    if options.transpose or pivot:
+        if options.transpose and pivot:
+            raise TableError("A table can be transposed or pivoted, but not both.", "pivot")
+        table = _assemble(source, title, dataclasses.replace(options, na=()))
+        source = (
+            pivoted(source, table, options.pivot_columns) if pivot else transposed(source, table)
+        )
     if source.is_matrix:
         options = dataclasses.replace(options, matrix=True)
     table = with_pairs(_assemble(source, title, options), options)
@@ -117,12 +131,20 @@ def _assemble(source: Source, title: str, options: ReadOptions) -> Table:
     }
     asides = dict(source.asides)
     notes: list[Note] = []
+    na = {name: options.na for name in names if options.na and name not in results}
+    known = _blanked(frame, na)
     if source.typed:
-        parsed = _typed_numbers(frame, stored, declared)
+        parsed = _typed_numbers(known, stored, declared)
     else:
-        parsed, notes = parse_columns(frame, stored, options.decimal, source.separator, results)
-        if not options.keep_totals and (totals := find_totals(frame, parsed)).any():
-            asides["totals"] = totals
+        parsed, notes = parse_columns(known, stored, options.decimal, source.separator, results)
+    if na:
+        notes.append(_blank_codes(frame, known, parsed, na))
+    if not (source.typed or options.keep_totals) and (totals := find_totals(frame, parsed)).any():
+        asides["totals"] = totals
+    missing = {
+        name: (*source.missing.get(at, MISSING_TEXT), *na.get(name, ()))
+        for name, at in places.items()
+    }
     declared |= dict.fromkeys(results, RESULT)
     if saved and WEIGHT_COLUMN in names:
         declared[WEIGHT_COLUMN] = WEIGHTS
@@ -131,15 +153,54 @@ def _assemble(source: Source, title: str, options: ReadOptions) -> Table:
     return Table(
         title=title,
         frame=frame,
-        columns=describe_columns(frame, parsed, asides.values(), declared),
+        columns=describe_columns(frame, parsed, asides.values(), declared, missing),
         header=tuple(typed) if source.header is not None else None,
         asides=asides,
         lines=source.lines,
-        line_word="line" if source.separator else "sheet row" if source.sheets else "row",
+        line_word="row" if source.lines is None else "sheet row" if source.sheets else "line",
         sheets=source.sheets,
         saved=saved,
+        options=options,
         notes=(Note(f"Read {size} as {source.description}{headless}."), *source.notes, *notes),
     )
+
+
+def _blanked(frame: pd.DataFrame, na: Mapping[str, tuple[str, ...]]) -> pd.DataFrame:
+    """Empty the cells of text that `na` calls missing, in a copy: a result keeps them as typed."""
+    if not na:
+        return frame
+    columns = {name: frame[name] for name in frame.columns}
+    for name, words in na.items():
+        if is_text(cells := columns[name]):
+            columns[name] = cells.mask(cells.str.strip().isin(words), "")
+    return pd.DataFrame(columns, copy=False)
+
+
+def _blank_codes(
+    frame: pd.DataFrame,
+    known: pd.DataFrame,
+    parsed: dict[str, Numbers],
+    na: Mapping[str, tuple[str, ...]],
+) -> Note:
+    """Take the numbers in `na` out of `parsed`, however they are spelled, and report all gaps."""
+    words = next(iter(na.values()))
+    codes = pd.to_numeric(pd.Series(words), errors="coerce").dropna().to_numpy(dtype=float)
+    # A file of single precision holds only the nearest number to -99.9.
+    codes = np.append(codes, codes.astype(np.float32))
+    counts = {}
+    for name in na:
+        found = np.zeros(len(frame), dtype=bool)
+        if is_text(frame[name]):
+            found = (frame[name] != known[name]).to_numpy(dtype=bool)
+        if numbers := parsed.get(name) or stored_numbers(frame[name]):
+            found = found | np.isin(numbers.values, codes)
+            parsed[name] = numbers._replace(values=np.where(found, np.nan, numbers.values))
+        if found.any():
+            counts[name] = int(found.sum())
+    if not counts:
+        return Note(f"No cell holds {' or '.join(map(quote, words))}.", True, "na")
+    cells = f"{wording.count(sum(counts.values()), 'cell')} of {quoted_listing(counts)}"
+    return Note(f"Read {quoted_listing(words)} as missing, in {cells}.", option="na")
 
 
 def _typed_numbers(

@@ -27,6 +27,8 @@ class Source:
     stored: Mapping[int, Floats] = field(default_factory=dict)
     # What the file says that a column is, as one of the constants in `columns.py`.
     declared: Mapping[int, str] = field(default_factory=dict)
+    # The cells that mean "missing", for columns where the format settles that.
+    missing: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
     asides: Mapping[str, Bools] = field(default_factory=dict)
     lines: Ints | None = None
     separator: str | None = None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ import pandas as pd
 
 from ipviz.arrays import Bools, Floats, Ints
 from ipviz.tables.notes import Note, TableError, listing, quote, quoted_listing
+from ipviz.tables.options import ReadOptions
 from ipviz.tables.reading.columns import Column, describe_columns
 
 RESULT_COLUMNS = (
@@ -53,6 +54,7 @@ class Table:
     sheets: tuple[str, ...] = ()
     matrix: Matrix | None = field(default=None, repr=False)
     saved: SavedResult | None = None
+    options: ReadOptions = field(default_factory=ReadOptions, repr=False)
     notes: tuple[Note, ...] = ()
     # Whether ipviz generated the points, in which case nothing can have been misread.
     generated: bool = False
@@ -86,6 +88,18 @@ class Table:
             f"There is no column {quote(wanted)}. The columns are "
             f"{quoted_listing(self.columns, most=20)}."
         )
+
+    def split_names(self, texts: Iterable[str]) -> tuple[str, ...]:
+        """Split lists of columns at their commas, unless a column has that whole name."""
+        parts = ([text] if text in self.columns else text.split(",") for text in texts)
+        return tuple(name.strip() for part in parts for name in part if name.strip())
+
+    def aside_notes(self) -> list[Note]:
+        """Report the rows that were set aside, for a new table in which they have no rows."""
+        return [
+            Note(f"Left out {self.place(np.flatnonzero(rows))}, with {reason}.", True)
+            for reason, rows in self.asides.items()
+        ]
 
     def place(self, rows: Ints | list[int]) -> str:
         """Say where rows are in the file, as in 'line 4' or 'lines 4, 9 and 12 more'."""

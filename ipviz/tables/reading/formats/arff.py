@@ -12,6 +12,7 @@ from ipviz.tables.reading.columns import DATES, TEXT, WEIGHTS
 from ipviz.tables.reading.formats import unread
 from ipviz.tables.reading.grid import Grid
 from ipviz.tables.reading.layout import Layout
+from ipviz.tables.reading.numbers import MISSING_TEXT
 from ipviz.tables.reading.source import Source
 
 WEIGHT_COLUMN = "row weight"
@@ -31,6 +32,7 @@ class _Attribute(NamedTuple):
     kind: str | None
     # What a sparse row means by leaving this attribute out.
     zero: str
+    values: tuple[str, ...] = ()
 
 
 def read_arff(text: str, options: ReadOptions) -> Source:
@@ -51,7 +53,12 @@ def read_arff(text: str, options: ReadOptions) -> Source:
         kinds[len(names)] = WEIGHTS
         names.append(WEIGHT_COLUMN)
     layout = Layout(names, np.arange(len(grid.lines)), len(names), declared=kinds)
-    return Source.from_grid("ARFF", grid, layout, separator=",")
+    # A value that an attribute lists is a category, even if it is spelled NA.
+    missing = {
+        at: tuple(word for word in MISSING_TEXT if word not in each.values or word == "?")
+        for at, each in enumerate(attributes)
+    }
+    return Source.from_grid("ARFF", grid, layout, separator=",", missing=missing)
 
 
 def _uncommented(line: str) -> str:
@@ -61,7 +68,8 @@ def _uncommented(line: str) -> str:
 
 def _attribute(name: str, kind: str) -> _Attribute:
     if kind.startswith("{"):
-        return _Attribute(_unquote(name), TEXT, _unquote(_split(kind[1:].split("}")[0])[0]))
+        values = tuple(map(_unquote, _split(kind[1:].split("}")[0])))
+        return _Attribute(_unquote(name), TEXT, values[0], values)
     if kind.lower().startswith("relational"):
         unread.refuse("an ARFF file with tables inside its rows (a relational attribute)")
     numeric = kind.lower().startswith(("numeric", "real", "integer"))
