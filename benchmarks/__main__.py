@@ -7,7 +7,17 @@ import platform
 
 from benchmarks.report import HEADER
 
-SUITES = ("exact", "million", "wide", "closed_forms", "repair", "player", "app", "classroom")
+SUITES = (
+    "exact",
+    "million",
+    "wide",
+    "closed_forms",
+    "repair",
+    "replay",
+    "player",
+    "app",
+    "classroom",
+)
 
 
 def main() -> None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from ipviz.auditing import audit
 from ipviz.clustering import cluster
+from ipviz.replaying import replay
 from ipviz.run import Run
 from ipviz.stability.findings import Audit
 from ipviz.trace import Step
@@ -14,7 +15,7 @@ from ipviz.trace import Step
 if TYPE_CHECKING:
     from ipviz.estimator import IPStableClustering
 
-__all__ = ["Audit", "IPStableClustering", "Run", "Step", "audit", "cluster"]
+__all__ = ["Audit", "IPStableClustering", "Run", "Step", "audit", "cluster", "replay"]
 __version__ = "0.1.0"
 
 

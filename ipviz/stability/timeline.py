@@ -101,11 +101,20 @@ def _replay(trace: Trace, progress: Progress) -> Iterator[_Stretch]:
         index += len(stretch.worst)
 
 
+def _moves_one_location(trace: Trace, step: Step) -> bool:
+    """A replayed move may also rename clusters, or relabel rows of weight 0."""
+    if step.kind != "move" or len(step.points) == 1:
+        return step.kind == "move"
+    points, targets = _changes(trace, step)
+    first = trace.locations.of_row[step.points[0]], step.targets[0]
+    return len(points) == 1 and (points[0], targets[0]) == first
+
+
 def _replay_moves(trace: Trace, table: MeanTable, index: int) -> _Stretch | None:
     """Some of the single moves from step `index` on, if a kernel can take them."""
     space = table.space
     ahead = trace.steps[index : index + 1 + _CELLS_AT_ONCE // space.n] if space.compiled else ()
-    steps = list(takewhile(lambda step: step.kind == "move", ahead))
+    steps = list(takewhile(lambda step: _moves_one_location(trace, step), ahead))
     if not steps or not table.sizes.all():
         return None
     # Imported here because it loads Numba.

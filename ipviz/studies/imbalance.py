@@ -47,7 +47,10 @@ def imbalance_of_run(run: Run, *, repair: bool, weights: Floats | None = None) -
             return total_by(trace.location_codes_at(step), trace.locations.space.weights, k)
         return total_by(trace.codes_at(step), weights, k)
 
-    found = imbalance(run.cluster_names, sizes(-1), sizes(0) if repair else None)
+    after = sizes(-1)
+    # A replay also has names for clusters that are gone by its end.
+    kept = slice(None) if repair else after > 0
+    found = imbalance(run.cluster_names[kept], after[kept], sizes(0) if repair else None)
     if found is None or weights is None:
         return found
     return found._replace(text=f"{found.text} These sizes count weight.")
