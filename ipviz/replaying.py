@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ipviz import thresholds, validation, wording
-from ipviz.algorithms.replayed import K_MEANS, REPLAY
 from ipviz.arrays import Floats, Ints, Rows, is_sparse, total_by
 from ipviz.distances.locations import collapse
 from ipviz.distances.metrics import METRICS, canonical_metric, coordinates
@@ -20,6 +19,7 @@ from ipviz.search.labelings import Labelings, histories, read_labelings
 from ipviz.search.narration import narrate
 from ipviz.search.problem import Problem
 from ipviz.search.recorder import Recorder
+from ipviz.search.replayed import K_MEANS, REPLAY
 from ipviz.search.verdict import conclude
 from ipviz.stability.aggregates import checked_aggregate
 from ipviz.validation.data import Input

@@ -9,9 +9,9 @@ from ipviz.algorithms.local_search import LOCAL_SEARCH
 from ipviz.algorithms.max_search import MAX_LOCAL_SEARCH
 from ipviz.algorithms.median_search import MEDIAN_LOCAL_SEARCH, MEDIAN_MERGE_SPLIT
 from ipviz.algorithms.merge_split import MERGE_SPLIT
-from ipviz.algorithms.replayed import REPLAY
 from ipviz.algorithms.separated import SEPARATED
 from ipviz.algorithms.single_linkage import SINGLE_LINKAGE
+from ipviz.search import replayed
 from ipviz.search.entry import Algorithm
 
 ALGORITHMS: tuple[Algorithm, ...] = (
@@ -37,8 +37,8 @@ NAMES = tuple(dict.fromkeys(algorithm.name for algorithm in ALGORITHMS))
 
 def find(name: object, aggregate: str) -> Algorithm:
     """The entry for any `Run.algorithm`. That of a replay is found, though it is not on offer."""
-    if isinstance(name, str) and name == REPLAY.name:
-        return REPLAY
+    if isinstance(name, str) and name == replayed.REPLAY.name:
+        return replayed.REPLAY
     if not isinstance(name, str) or name not in NAMES:
         raise ValueError(f"Unknown algorithm {name!r}. Choose from {', '.join(NAMES)}.")
     suitable = {entry.name: entry for entry in ALGORITHMS if aggregate in entry.aggregates}
