@@ -104,7 +104,7 @@ def _describe_audit(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the audit").add_argument
     about = "each row's cluster; not needed for a result of ipviz"
     _add_flags(add, [FIELDS["labels"]], help=about)
-    _add_flags(add, [FIELDS["alpha"]], help="the violation allowed (default: 1)", default=1.0)
+    _add_flags(add, [FIELDS["alpha"]], help="the violation allowed (default: 1)")
     _add_flags(add, [FIELDS["aggregate"]])
     add("--estimate", action="store_true", help="sample distances in very large data, to save time")
     _add_table_options(parser)

@@ -5,6 +5,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import ipviz
@@ -15,7 +16,8 @@ from ipviz.cli.output import check_destinations, write_file, write_stdout
 from ipviz.cli.result import Result, as_json, as_lines
 from ipviz.errors import SettingError
 from ipviz.job.parsers import COLUMNS
-from ipviz.job.search import run_search
+from ipviz.job.results import read_with_settings, saved_judging
+from ipviz.job.search import run_search, with_saved_search
 from ipviz.job.settings import FIELDS, Job, values_of, with_values
 from ipviz.progress import Progress
 from ipviz.studies.audited import from_run
@@ -32,12 +34,12 @@ def cluster_file(arguments: Namespace) -> None:
     with Meter(arguments.quiet) as progress:
         dataset = _prepare(arguments, job, progress)
         given = dataset.labels
-        search = replace(
-            job.search,
-            limits=flags.limits_for(job.search.limits, dataset),
-            k=_clusters_wanted(arguments.k, dataset),
-            start=job.search.start if given is None else "labels",
-        )
+        asked = flags.given_values(arguments) | {"k": _clusters_wanted(arguments.k, dataset)}
+        if given is not None:
+            # Only `auto` repairs, unless another algorithm is asked for.
+            asked = {"algorithm": job.search.algorithm} | asked | {"start": "labels"}
+        search = with_saved_search(dataset, asked)
+        search = replace(search, limits=flags.limits_for(search, dataset))
         try:
             run = run_search(dataset, search, progress)
         except SettingError as error:
@@ -47,7 +49,7 @@ def cluster_file(arguments: Namespace) -> None:
         if given is not None and (arguments.json or arguments.report or not arguments.quiet):
             before = from_run(dataset, run, 0, run.aggregate, run.alpha, progress)
         words = flags.limits_in_words(search.limits, dataset)
-        result = Result(dataset, run.labels, run.audit, run, words, before)
+        result = Result(dataset, run.labels, run.audit, run, words, before, search)
     _deliver(arguments, result)
 
 
@@ -58,12 +60,13 @@ def audit_file(arguments: Namespace) -> None:
         if dataset.labels is None:
             likely = f" Perhaps {quote(dataset.likely_labels[0])}?" if dataset.likely_labels else ""
             raise TableError(f"Say which column holds each row's cluster.{likely}", "labels")
+        aggregate, alpha = saved_judging(dataset)
         audit = ipviz.audit(
             dataset.X,
             dataset.labels,
             metric=dataset.metric,
-            aggregate=job.search.aggregate,
-            alpha=arguments.alpha,
+            aggregate=arguments.aggregate or aggregate,
+            alpha=alpha if arguments.alpha is None else arguments.alpha,
             sample_weight=dataset.weights,
             exact=not arguments.estimate,
             progress=progress,
@@ -104,8 +107,10 @@ def _read(file: str, job: Job, progress: Progress) -> Table:
     options = replace(job.reading, matrix=True) if is_matrix else job.reading
     if file == "-":
         data = sys.stdin.buffer.read(limits.MAX_BYTES + 1)
-        return tables.read_table(data, "standard input", options, progress)
-    return tables.read_file(file, options, progress)
+        read = partial(tables.read_table, data, "standard input", progress=progress)
+    else:
+        read = partial(tables.read_file, file, progress=progress)
+    return read_with_settings(read, options)
 
 
 def _split_columns(choices: Choices, table: Table) -> Choices:

@@ -3,6 +3,7 @@
 from argparse import Namespace
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -10,14 +11,15 @@ from ipviz import wording
 from ipviz.algorithms.constrained.terms import amount, sizes_within
 from ipviz.errors import SettingError
 from ipviz.job.parsers import SWITCH
-from ipviz.job.settings import FIELDS, LIMITS, Job, Limits, values_of, with_values
+from ipviz.job.settings import FIELDS, LIMITS, Job, Limits, Settings, values_of, with_values
 from ipviz.tables import Dataset, Note, TableError
 from ipviz.tables.notes import quote
 
 _NEED_LABELS = ("max_moved", "pin", "keep_sizes")
 
 
-def job_from(arguments: Namespace) -> Job:
+def given_values(arguments: Namespace) -> dict[str, Any]:
+    """The settings whose flags were given, by name."""
     given = {
         name: FIELDS[name].parser.from_flag(value)
         for name, value in vars(arguments).items()
@@ -26,7 +28,11 @@ def job_from(arguments: Namespace) -> Job:
     if arguments.labels_file:
         # The column's name is known only once the file is read. Until then, this stands for it.
         given.setdefault("labels", arguments.labels_file)
-    return with_values(Job(), given)
+    return given
+
+
+def job_from(arguments: Namespace) -> Job:
+    return with_values(Job(), given_values(arguments))
 
 
 def refuse_clashing_search(job: Job) -> None:
@@ -65,11 +71,13 @@ def refuse_clashing_reading(job: Job) -> None:
         raise ValueError("--header-rows says that there is a header. Leave it or --no-header out.")
 
 
-def limits_for(limits: Limits, dataset: Dataset) -> Limits:
+def limits_for(search: Settings, dataset: Dataset) -> Limits:
     """Turn a share of the rows into their number, and the column of pins into positions."""
+    limits = search.limits
     if isinstance(limits.max_moved, Fraction):
         limits = replace(limits, max_moved=int(limits.max_moved * dataset.n_points))
-    if dataset.choices.pin is not None and dataset.pinned is not None:
+    # A reopened result brings its pins, which hold only in a search that can keep them.
+    if dataset.pinned is not None and search.start == "labels" and search.takes_limits:
         limits = replace(limits, pinned=tuple(np.flatnonzero(dataset.pinned).tolist()))
     _refuse_sizes_that_cannot_be_kept(limits, dataset)
     return limits

@@ -15,6 +15,8 @@ from ipviz.algorithms import registry
 from ipviz.algorithms.constrained.goal import total_excess
 from ipviz.arrays import Ints
 from ipviz.cli.flags import remedy_flags
+from ipviz.job.results import result_table
+from ipviz.job.settings import Settings
 from ipviz.run import trace_of
 from ipviz.stability.envy import threshold
 from ipviz.studies.audited import AuditedClustering, from_labels, from_run, judged_at, worst_error
@@ -23,7 +25,6 @@ from ipviz.studies.sentences import percent, rounded_up
 from ipviz.studies.verdict import Verdict, envious_at, judge_labels, judge_run
 from ipviz.tables import Dataset, Note
 from ipviz.tables.notes import listing, quote
-from ipviz.tables.results import result_table
 
 _WORST_SHOWN = 3
 
@@ -41,6 +42,7 @@ class Result:
     run: Run | None = None
     limits: Sequence[str] = ()
     before: AuditedClustering | None = None
+    search: Settings | None = None
 
     @property
     def previous(self) -> NDArray[Any] | None:
@@ -83,7 +85,7 @@ class Result:
     def table(self) -> tuple[pd.DataFrame, list[str]]:
         """The cells and the header of the result CSV."""
         audit = judged_at(self.audit, self.verdict.alpha)
-        return result_table(self.dataset, self.labels, audit, self.previous)
+        return result_table(self.dataset, self.labels, audit, self.previous, self.search)
 
     def report(self, seed: int) -> str:
         # Imported here because few commands need the figures and the templates.

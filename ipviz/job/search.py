@@ -1,11 +1,14 @@
 """Running a search, and finding the settings that make sense for given data."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from ipviz import cluster, thresholds
 from ipviz.algorithms.registry import ALGORITHMS
 from ipviz.distances.metrics import NORMS, obeys_triangle
-from ipviz.job.settings import STARTS, Limits, Settings, most_clusters
+from ipviz.job.results import saved_search
+from ipviz.job.settings import STARTS, Limits, Settings, most_clusters, with_values
 from ipviz.progress import Progress, silent
 from ipviz.run import Run
 from ipviz.search.entry import Algorithm
@@ -96,7 +99,26 @@ def usual_settings(dataset: Dataset) -> Settings:
     """The settings that new data opens with. A saved result opens at its own clustering."""
     k = count_labels(dataset)
     start = "labels" if dataset.restored else usual_start(dataset)
-    return fit_settings(Settings(k=k if k > 1 else Settings.k, start=start), dataset)
+    asked = {"k": k if k > 1 else Settings.k, "start": start, "algorithm": Settings.algorithm}
+    return fit_settings(with_saved_search(dataset, asked), dataset)
+
+
+def with_saved_search(dataset: Dataset, asked: Mapping[str, Any]) -> Settings:
+    """The settings that are `asked` for, with those of a reopened result wherever they suit."""
+    settings = with_values(Settings(), asked)
+    limited, start = settings.limits.in_force(), settings.start
+    for name, value in saved_search(dataset).items():
+        wider = with_values(settings, {name: value})
+        entries = [
+            entry
+            for entry in algorithms_for(dataset)
+            if entry.name == wider.algorithm and wider.aggregate in entry.aggregates
+            if entry.takes_init or start is None
+            if wider.alpha is None or (entry.default_alpha and wider.alpha >= 1)
+        ]
+        if name not in asked and entries and (wider.takes_limits or not limited):
+            settings = wider
+    return settings
 
 
 def unforced(settings: Settings, dataset: Dataset) -> Settings:

@@ -14,13 +14,15 @@ from ipviz import thresholds, validation
 from ipviz.algorithms import registry
 from ipviz.arrays import Floats, Ints
 from ipviz.distances.locations import Locations, collapse
+from ipviz.job.results import result_csv
+from ipviz.job.settings import Settings
 from ipviz.progress import Progress, silent
 from ipviz.run import Run, audit_at, trace_of
 from ipviz.stability.audit import audit_locations
 from ipviz.stability.envy import threshold
 from ipviz.stability.explain import distances_to_clusters
 from ipviz.stability.findings import Audit
-from ipviz.tables import Dataset, Table, result_csv
+from ipviz.tables import Dataset, Table
 from ipviz.tables.reading.columns import RESULT
 from ipviz.tables.results import file_stem
 
@@ -174,10 +176,10 @@ def worst_error(audit: Audit) -> float | None:
     return None if errors is None else float(errors[audit.violation.argmax()])
 
 
-def clustering_csv(dataset: Dataset, run: Run, step: int) -> bytes:
+def clustering_csv(dataset: Dataset, run: Run, step: int, search: Settings | None = None) -> bytes:
     """The result CSV for the clustering after `step`, with the envy that the player shows."""
     audit = judged_at(audit_at(run, step), judging_alpha(run))
-    return result_csv(dataset, run.labels_at(step), audit)
+    return result_csv(dataset, run.labels_at(step), audit, search=search)
 
 
 def codes_of(labels: NDArray[Any], names: NDArray[Any]) -> Ints:

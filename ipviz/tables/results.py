@@ -24,20 +24,34 @@ from ipviz.stability.findings import Audit
 from ipviz.stability.timeline import Timeline
 from ipviz.tables.escaping import as_text, is_formula, to_arrow
 from ipviz.tables.preparing.dataset import Dataset
-from ipviz.tables.reading.table import ESTIMATE_COLUMNS, REPAIR_COLUMNS, RESULT_COLUMNS
+from ipviz.tables.reading.table import (
+    ESTIMATE_COLUMNS,
+    NO_SETTINGS,
+    REPAIR_COLUMNS,
+    RESULT_COLUMNS,
+    SETTINGS_COLUMN,
+    SILHOUETTE_COLUMN,
+)
 
 
 def result_csv(
     dataset: Dataset, labels: ArrayLike, audit: Audit, previous: ArrayLike | None = None
 ) -> bytes:
-    """Every input row and column, in order, with each point's cluster and envy."""
+    """A result as the first releases wrote it. Downloads use `ipviz.job.results` instead."""
     return csv_bytes(*result_table(dataset, labels, audit, previous))
 
 
 def result_table(
-    dataset: Dataset, labels: ArrayLike, audit: Audit, previous: ArrayLike | None = None
+    dataset: Dataset,
+    labels: ArrayLike,
+    audit: Audit,
+    previous: ArrayLike | None = None,
+    settings: Sequence[str] = (),
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The cells of the result CSV, and its header. `previous` are the labels before a repair."""
+    """The cells of the result CSV, and its header. `previous` are the labels before a repair.
+
+    `settings` are the first cells of that column. `ipviz.job.results` writes and reads them.
+    """
     labels = np.asarray(labels)
     if len(labels) != dataset.n_points:
         raise ValueError(f"There are {dataset.n_points:,} points but {len(labels):,} labels.")
@@ -57,12 +71,20 @@ def result_table(
         wanted += REPAIR_COLUMNS
         values += [as_text(pd.Series(np.asarray(previous)))]
         values += [as_text(values[0] != values[-1])]
+    if settings:
+        wanted += (SILHOUETTE_COLUMN, SETTINGS_COLUMN)
+        values += [audit.silhouette, NO_SETTINGS]
     taken = {name.casefold() for name in dataset.table.columns}
     names = [_free_name(name, taken) for name in wanted]
     added = pd.DataFrame(dict(zip(names, values, strict=True))).set_index(dataset.rows)
     table = dataset.table.reset_index(drop=True)
     header = [*(dataset.header or table.columns), *names]
-    return pd.concat([table, added.reindex(table.index)], axis=1), header
+    added = added.reindex(table.index)
+    if settings:
+        added[names[-1]] = as_text(
+            pd.Series([*settings, *[NO_SETTINGS] * (len(table) - len(settings))])
+        )
+    return pd.concat([table, added], axis=1), header
 
 
 def _free_name(name: str, taken: set[str]) -> str:

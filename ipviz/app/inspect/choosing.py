@@ -15,6 +15,7 @@ from ipviz.app.state.editor import DataEditor
 from ipviz.app.widgets import controls as widgets
 from ipviz.app.widgets import elements
 from ipviz.app.widgets.progress import compute, results_to_keep
+from ipviz.job.results import saved_judging
 from ipviz.progress import Progress
 from ipviz.studies.audited import (
     AuditedClustering,
@@ -191,7 +192,10 @@ def _given_labels(
 ) -> Case | None:
     """`labelled` has the labels; `shown` has the same points, and is the table to download."""
     with row:
-        aggregate, alpha = _judging(inspection, "mean", 1.0)
+        aggregate, alpha = saved_judging(labelled)
+        aggregate, alpha = _judging(
+            inspection, aggregate, min(max(alpha, 1.0), elements.MOST_ALPHA)
+        )
     key = (labelled, aggregate)
     audited = _audited(
         shown, key, alpha, partial(from_labels, shown, labelled.labels, aggregate, alpha)

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from ipviz.app.hosts.downloads import download_with_icon
 from ipviz.app.inspect.choosing import Case
+from ipviz.job.results import result_csv
 from ipviz.studies.repair import Repair
-from ipviz.tables import result_csv
 from ipviz.tables.notes import listing
 
 _ABOUT_REPORT = "One page for a colleague who has never heard of IP stability, as HTML."

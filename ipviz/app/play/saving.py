@@ -20,19 +20,20 @@ def save_menu(state: AppState, shown: Shown) -> None:
     verdict = shown.recording.verdict
     title = f"{file_stem(dataset.title)} {run.algorithm}"
     stem = result_stem(title, run.labels, verdict.aggregate, verdict.alpha)
+    search = state.result.settings if state.result and state.result.run is run else None
     with st.popover("Download", icon=":material/download:"):
         st.caption(as_typed(" ".join([f"Result: {verdict.headline}.", *verdict.remarks])))
         for warning in verdict.warnings:
             st.warning(as_typed(warning.text))
         download(
             "Final clustering (CSV)",
-            partial(clustering_csv, dataset, run, -1),
+            partial(clustering_csv, dataset, run, -1, search),
             f"{stem}-clusters.csv",
             width="stretch",
         )
         download(
             f"Clustering at step {step:,} (CSV)",
-            partial(clustering_csv, dataset, run, step),
+            partial(clustering_csv, dataset, run, step, search),
             f"{stem}-step-{step}.csv",
             key="Clustering at step",
             width="stretch",

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from ipviz.app.state.app_state import AppState
 from ipviz.datasets import Recipe
+from ipviz.job.results import read_with_settings
 from ipviz.job.search import usual_start
 from ipviz.progress import Progress, silent
 from ipviz.tables import NO_COLUMN, Choices, Dataset, ReadOptions, Table, prepare, read_table
@@ -34,9 +36,9 @@ class OwnFile:
 
     def loaded(self, progress: Progress = silent) -> OwnFile:
         """Read and prepare the file, and return it with its `dataset`, or with its `problem`."""
-        table = self.table
+        table, read = self.table, partial(read_table, self.data, self.title, progress=progress)
         try:
-            table = table or read_table(self.data, self.title, self.options, progress)
+            table = table or read_with_settings(read, self.options)
             progress("Preparing the points", None)
             dataset = self._as_chosen_earlier(table) or prepare(table, self.choices)
         except ValueError as error:

@@ -94,6 +94,7 @@ class Dataset:
     label_column: str | None = None
     likely_labels: tuple[str, ...] = ()
     clustering_columns: tuple[str, ...] = ()
+    weight_column: str | None = None
     pin_column: str | None = None
     pinned: Bools | None = field(default=None, repr=False)
     source: Table | None = field(default=None, repr=False)

@@ -22,7 +22,7 @@ from ipviz.tables.reading.table import Table
 
 def prepare(table: Table, choices: Choices | None = None) -> Dataset:
     """Pick features and rows, and scale. Every decision is reported in the result's `notes`."""
-    choices = _validated(table, choices or Choices())
+    choices = _validated(table, restore.with_saved_choices(table, choices or Choices()))
     given = roles.chosen_roles(table, choices)
     restored = table.saved is not None and given.labels in table.saved.clusterings
     rows = Rows(table, choices.drop_rows)
@@ -30,7 +30,7 @@ def prepare(table: Table, choices: Choices | None = None) -> Dataset:
         rows.leave_out(aside, reason, *_advice_for(reason))
     weights = _weights(table, given.weights, rows)
     labels = _labels(table, given.labels, rows, choices.noise, restored)
-    if restored and table.matrix is None:
+    if restored and table.matrix is None and not restore.has_choices(table, given.labels):
         choices = restore.recover_choices(table, choices, given, rows.remaining(), weights)
 
     categories = roles.category_columns(table)
@@ -56,6 +56,7 @@ def prepare(table: Table, choices: Choices | None = None) -> Dataset:
     dataset = Dataset(
         source=table,
         choices=choices,
+        weight_column=given.weights,
         pin_column=given.pins,
         pinned=None if given.pins is None else roles.read_pins(table, given.pins, rows.used)[used],
         title=table.title,
@@ -83,9 +84,7 @@ def prepare(table: Table, choices: Choices | None = None) -> Dataset:
         dataset,
         likely_labels=likely,
         clustering_columns=tuple(filter(names_a_clustering, likely)),
-        notes=(restore.restored_note(table, dataset), *dataset.notes)
-        if restored
-        else dataset.notes,
+        notes=(*restore.notes_on_result(table, dataset), *dataset.notes),
     )
 
 

@@ -1,4 +1,4 @@
-"""Reopening a result. It stores no settings, so they are found by reproducing its distances."""
+"""Reopening a result: with its saved settings, or else by finding some that give its distances."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from ipviz import wording
 from ipviz.arrays import Floats, Ints
 from ipviz.distances.metrics import FEATURE_METRICS, METRICS
 from ipviz.tables.notes import Note, TableError, quote
@@ -16,13 +17,14 @@ from ipviz.tables.preparing.dataset import Dataset, distances_from
 from ipviz.tables.preparing.features import choose_features
 from ipviz.tables.preparing.points import encode, scale
 from ipviz.tables.preparing.roles import Roles, other_roles
-from ipviz.tables.reading.table import Table
+from ipviz.tables.reading.table import SavedSettings, Table
 from ipviz.validation import checked_weights
 
 # The search gives up after this many sets of features, or after looking at this many numbers.
 _MOST_TRIALS = 600
 _MOST_NUMBERS = 1_500_000_000
-_PROBES = 6
+_PROBES, _PROBES_OF_SETTINGS = 6, 40
+_MOST_NUMBERS_PROBED = 500_000
 _MOST_CODES = 5
 # A difference counts as zero below this share of the largest distance.
 _ZERO = 1e-12
@@ -64,6 +66,46 @@ class _Evidence:
         return any(abs(value - saved) <= max(slack, _ZERO * others.max()) for value in aggregates)
 
 
+def _saved_settings(table: Table, labels: str | None) -> SavedSettings | None:
+    return table.saved.settings_for(labels and table.find(labels)) if table.saved else None
+
+
+def has_choices(table: Table, labels: str | None) -> bool:
+    """Whether the file says how the clustering in `labels` was prepared."""
+    saved = _saved_settings(table, labels)
+    return saved is not None and saved.choices is not None
+
+
+def with_saved_choices(table: Table, asked: Choices) -> Choices:
+    """Fill in what the user has not chosen from the settings that a result was saved with."""
+    found = _saved_settings(table, asked.labels)
+    if found is None or (saved := found.choices) is None:
+        return asked
+    if asked.metric not in (None, saved.metric):
+        # The saved scaling suited another metric.
+        saved = dataclasses.replace(saved, scaling=None)
+    if asked.features is not None:
+        kept = set(map(table.find, asked.features))
+        saved = dataclasses.replace(
+            saved, categories=tuple(c for c in saved.categories if c in kept)
+        )
+    elif asked.weights and saved.features:
+        features = tuple(name for name in saved.features if name != table.find(asked.weights))
+        saved = dataclasses.replace(saved, features=features)
+    given = {name: value for name, value in vars(asked).items() if value != getattr(Choices, name)}
+    return dataclasses.replace(saved, **given)
+
+
+def reproduces(table: Table, dataset: Dataset) -> bool:
+    """Whether a sample of the distances in the file comes out the same from the data."""
+    assert table.saved is not None and dataset.label_column is not None
+    # Among many estimated distances, one would be far off by chance.
+    few = table.saved.estimated or dataset.X.size > _MOST_NUMBERS_PROBED
+    probes = _PROBES if few else _PROBES_OF_SETTINGS
+    evidence = _evidence(table, dataset.label_column, dataset.rows, dataset.weights, probes)
+    return evidence.fits(dataset.X, dataset.metric)
+
+
 def recover_choices(
     table: Table,
     choices: Choices,
@@ -101,7 +143,34 @@ def recover_choices(
     return dataclasses.replace(choices, missing=rules[0 if takes_gaps else -1])
 
 
-def restored_note(table: Table, dataset: Dataset) -> Note:
+def notes_on_result(table: Table, dataset: Dataset) -> list[Note]:
+    """Say what was taken from a saved result, and warn if its settings could not be used."""
+    notes = [_restored_note(table, dataset)] if dataset.restored else []
+    saved = _saved_settings(table, dataset.label_column)
+    if saved is not None and saved.problem is not None:
+        instead = (
+            "were worked out from its distances where possible"
+            if dataset.restored
+            else "are the usual ones"
+        )
+        text = (
+            f"The settings saved in this result {saved.problem}. The features, scaling and metric "
+            f"{instead}; choose any weights, α and aggregate again."
+        )
+        notes.append(Note(text, warning=True, doubt=dataset.restored))
+    elif saved is not None and saved.choices is not None:
+        weights = f"weights from {quote(name)}" if (name := saved.choices.weights) else "no weights"
+        judging = (
+            f"the {saved.search.get('aggregate')} and α = {wording.ratio(saved.search['alpha'])}"
+        )
+        text = (
+            "The settings saved in this result are the defaults: its features, scaling and metric"
+        )
+        notes.append(Note(f"{text}, {weights}, {judging}."))
+    return notes
+
+
+def _restored_note(table: Table, dataset: Dataset) -> Note:
     """Say that a clustering was restored, and warn if its saved distances do not match."""
     assert dataset.label_column is not None
     evidence = _evidence(table, dataset.label_column, dataset.rows, dataset.weights)
@@ -164,7 +233,9 @@ def _subsets(names: list[str], fewest: int) -> Iterator[_Names]:
         yield from itertools.combinations(names, size)
 
 
-def _evidence(table: Table, column: str, rows: Ints, weights: Floats | None) -> _Evidence:
+def _evidence(
+    table: Table, column: str, rows: Ints, weights: Floats | None, most: int = _PROBES
+) -> _Evidence:
     assert table.saved is not None
     envied, own, other = table.saved.clusterings[column]
     clusters = table.columns[column].text.iloc[rows]
@@ -174,7 +245,7 @@ def _evidence(table: Table, column: str, rows: Ints, weights: Floats | None) -> 
         if towards and distance and (numbers := table.columns[distance].numbers):
             saved = numbers.values[rows]
             usable = np.flatnonzero(saved > 0 if np.any(saved > 0) else saved == 0)
-            for at in usable[:: max(1, len(usable) // _PROBES)][:_PROBES]:
+            for at in usable[:: max(1, len(usable) // most)][:most]:
                 members = np.flatnonzero(clusters == table.columns[towards].text.iloc[rows[at]])
                 if np.any(members != at) or (len(members) and saved[at] > 0):
                     probes.append((int(at), members, float(saved[at])))

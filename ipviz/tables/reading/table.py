@@ -6,14 +6,14 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ipviz.arrays import Bools, Floats, Ints
 from ipviz.tables.notes import Note, TableError, listing, quote, quoted_listing
-from ipviz.tables.options import ReadOptions
+from ipviz.tables.options import Choices, ReadOptions
 from ipviz.tables.reading.columns import Column, describe_columns
 
 RESULT_COLUMNS = (
@@ -26,6 +26,9 @@ RESULT_COLUMNS = (
 )
 ESTIMATE_COLUMNS = ("estimated", "violation_standard_error", "max_violation_bound")
 REPAIR_COLUMNS = ("previous_cluster", "moved")
+SILHOUETTE_COLUMN, SETTINGS_COLUMN = "silhouette", "ipviz_settings"
+# This fills the rest of the column of settings, so that pandas' dropna() keeps those rows.
+NO_SETTINGS = "-"
 
 
 class Matrix(NamedTuple):
@@ -137,6 +140,14 @@ class Envy(NamedTuple):
     other_distance: str | None
 
 
+class SavedSettings(NamedTuple):
+    """The settings of a saved clustering, or else the `problem` that makes them unusable."""
+
+    choices: Choices | None = None
+    search: Mapping[str, Any] = {}
+    problem: str | None = None
+
+
 class SavedResult(NamedTuple):
     """The columns that ipviz added to a file. Each new clustering of it adds another set."""
 
@@ -146,10 +157,18 @@ class SavedResult(NamedTuple):
     estimated: bool
     # The clusterings that repairs started from.
     starts: tuple[str, ...]
+    # For each clustering that was saved with settings, their column, or None if it was deleted.
+    settings_columns: Mapping[str, str | None] = {}
+    # What those columns hold, once `ipviz.job.results` has checked it.
+    settings: Mapping[str, SavedSettings] = {}
 
     @property
     def cluster(self) -> str:
         return list(self.clusterings)[-1]
+
+    def settings_for(self, labels: str | None) -> SavedSettings | None:
+        """The settings of that clustering if it is a saved one, and else those of the latest."""
+        return self.settings.get(labels if labels and labels in self.clusterings else self.cluster)
 
 
 def find_saved_result(names: Sequence[str]) -> SavedResult | None:
@@ -159,14 +178,17 @@ def find_saved_result(names: Sequence[str]) -> SavedResult | None:
     starts = [at for at in range(len(names)) if tuple(stems[at : at + size]) == RESULT_COLUMNS]
     clusterings: dict[str, Envy] = {}
     columns: list[str] = []
+    settings: dict[str, str | None] = {}
     estimated = False
     for at in starts:
         end, found = at + size, []
-        for extra in (ESTIMATE_COLUMNS, REPAIR_COLUMNS):
+        for extra in (ESTIMATE_COLUMNS, REPAIR_COLUMNS, (SILHOUETTE_COLUMN,), (SETTINGS_COLUMN,)):
             if tuple(stems[end : end + len(extra)]) == extra:
                 end += len(extra)
                 found.append(extra)
         estimated = ESTIMATE_COLUMNS in found
+        if stems[end - 1] in (SILHOUETTE_COLUMN, SETTINGS_COLUMN):
+            settings[names[at]] = names[end - 1] if stems[end - 1] == SETTINGS_COLUMN else None
         columns += names[at:end]
         clusterings[names[at]] = Envy(*names[at + size - len(Envy._fields) : at + size])
     if not starts:
@@ -174,9 +196,14 @@ def find_saved_result(names: Sequence[str]) -> SavedResult | None:
         if "cluster" not in latest or len(latest.keys() & set(RESULT_COLUMNS)) < 3:
             return None
         repair = REPAIR_COLUMNS if REPAIR_COLUMNS[0] in latest else ()
-        ours = RESULT_COLUMNS + ESTIMATE_COLUMNS + repair
+        ours = RESULT_COLUMNS + ESTIMATE_COLUMNS + repair + (SILHOUETTE_COLUMN,)
         columns = [latest[stem] for stem in ours if stem in latest]
         clusterings[latest["cluster"]] = Envy(*map(latest.get, Envy._fields))
         estimated = "estimated" in latest
+    for name, stem in zip(names, stems, strict=True):
+        if stem == SETTINGS_COLUMN and name not in columns:
+            # It was moved away from the other columns, and is taken to be the latest clustering's.
+            settings[list(clusterings)[-1]] = name
+            columns.append(name)
     before = tuple(name for name in columns if stems[names.index(name)] == REPAIR_COLUMNS[0])
-    return SavedResult(clusterings, tuple(columns), estimated, before)
+    return SavedResult(clusterings, tuple(columns), estimated, before, settings)
