@@ -107,7 +107,7 @@ def test_a_repair_keeps_its_limits_and_says_who_moved(ipviz):
     options = "--labels region --pin stay --max-moved 2% --keep-sizes 5% --min-size 20"
     outcome = ipviz("cluster", "pinned.csv", *options.split(), "--report", "out.html")
     frame = outcome.frame
-    assert list(frame)[-3:] == ["other_distance", "previous_cluster", "moved"]
+    assert list(frame)[-5:-2] == ["other_distance", "previous_cluster", "moved"]
     assert frame.previous_cluster.equals(frame.region)
     assert frame.moved.tolist() == (frame.cluster != frame.region).tolist()
     assert 0 < frame.moved.sum() <= 2 and not frame.moved[frame.stay == "yes"].any()
