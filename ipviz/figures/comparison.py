@@ -86,7 +86,7 @@ def _is_estimate(score: Score, measure: str) -> bool:
 
 
 def _line(method: str, style: int, x: list[int], y: list[float], tips: list[str]) -> Spec:
-    colour = palette.colour(style)
+    colour = palette.LINE_COLOURS[style]
     return {
         "type": "scatter",
         "name": method,

@@ -18,6 +18,8 @@ COLOURS = (
     "#b3bd2a",
     "#8a94a3",
 )
+# Compare has up to 15 methods, and a line has no shape to tell it from another of its colour.
+LINE_COLOURS = (*COLOURS, "#c2187a", "#4f8a10", "#0e7c93", "#f58f76", "#a9a0f5")
 # Plotly's names; ipviz/viewer/js/markers.js draws the same shapes.
 SHAPES = ("circle", "square", "triangle-up", "diamond", "triangle-down", "cross", "star")
 

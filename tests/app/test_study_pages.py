@@ -1,5 +1,6 @@
 """Inspect and Compare, without a browser."""
 
+import json
 import re
 
 import numpy as np
@@ -229,4 +230,17 @@ def test_methods_that_fail_for_one_reason_share_a_notice():
     app = visit("compare", AppState(dataset, Settings(k=3), own_dataset=dataset))
     (notice,) = (w.value for w in app.warning if "number of distinct points" in w.value)
     assert "auto" in notice
-    assert "exhaustive" in notice
+    assert "search** failed" in notice
+
+
+def test_compare_starts_with_four_methods_and_no_two_lines_share_a_colour():
+    points = np.random.default_rng(0).normal(size=8)
+    dataset = Dataset.from_points(points, labels=points > 0)
+    app = visit("compare", AppState(dataset, Settings(k=2), own_dataset=dataset))
+    ticked = [box.label for box in app.checkbox if box.value]
+    assert ticked == ["Your clustering", "auto", "local-search", "k-means"]
+    contest = app.session_state["ipviz-contest"]
+    contest.wanted, contest.last_k = {box.label: True for box in app.checkbox}, 2
+    app.session_state["ipviz-tabs"]["compare-view"] = "Across k"
+    lines = json.loads(app.run().get("plotly_chart")[0].proto.spec)["data"]
+    assert len({line["line"]["color"] for line in lines}) == len(lines) == len(app.checkbox) > 10

@@ -7,7 +7,6 @@ from sklearn.metrics import adjusted_rand_score, silhouette_samples
 
 from ipviz.datasets import Recipe
 from ipviz.paths import DATA_FOLDER
-from ipviz.studies.comparison import refusals
 from tests.browser.studying import download, enter, expect_to_fit, menu, open_tab, pick, upload
 
 WINE = Recipe("wine").build()
@@ -26,7 +25,7 @@ def test_it_opens_first_on_a_fresh_server_and_fits_the_screen(new_page, fresh_se
     page = new_page(color_scheme="dark")
     page.goto(f"{fresh_server().url}/compare")
     expect(card(page, "auto")).to_contain_text("Stable: no point is envious")
-    expect(card(page, "Single-linkage").locator(".js-plotly-plot")).to_be_visible()
+    expect(card(page, "Ward").locator(".js-plotly-plot")).to_be_visible()
     expect_to_fit(page)
     page.set_viewport_size({"width": 820, "height": 1180})
     page.wait_for_function(
@@ -54,6 +53,11 @@ def test_the_table_and_a_download_agree_with_scikit_learn_and_open_in_inspect(pa
     enter(page, "Judge all at α", 50)
     lenient = f"Meets α = 50, but {envious} of 178 points are envious at α = 1"
     expect(cells(page, "Ward").nth(1)).to_have_text(lenient)
+    page.get_by_role("button", name="Methods").click()
+    for method in ("separated", "ball-carving"):
+        page.get_by_test_id("stPopoverBody").get_by_text(method).click()
+        expect(cells(page, method).first).to_be_visible()
+    page.keyboard.press("Escape")
     for method in ("Ward", "separated", "ball-carving", "local-search"):
         expect(cells(page, method).locator(".ipviz-good")).to_have_count(0)
 
@@ -81,11 +85,10 @@ def test_curves_across_k_for_the_chosen_methods(page):
     open_tab(page, "Across k")
     enter(page, "k from 2 to", 4)
     curves = page.locator(".st-key-compare-silhouette .scatterlayer")
-    methods = sum(reason is None for reason in refusals(Recipe(n=40).build(), "mean").values())
-    expect(curves.locator(".point")).to_have_count(3 * methods)
+    expect(curves.locator(".point")).to_have_count(3 * 4)
     page.get_by_role("button", name="Methods").click()
     page.get_by_test_id("stPopoverBody").get_by_text("Ward").click()
-    expect(curves.locator(".point")).to_have_count(3 * (methods - 1))
+    expect(curves.locator(".point")).to_have_count(3 * 3)
     page.keyboard.press("Escape")
     saved = download(page, "Download")
     assert set(saved["k"]) == {2, 3, 4}

@@ -21,7 +21,7 @@ SIGNS_OF_LIFE = {
     "data": "Cluster it",
     "inspect": "Who envies whom",
     "sandbox": "Move the most envious point",
-    "compare": "Complete linkage",
+    "compare": "Ward",
 }
 
 

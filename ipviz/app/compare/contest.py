@@ -16,8 +16,10 @@ from ipviz.job.settings import most_clusters
 from ipviz.studies.baselines import BASELINES
 from ipviz.studies.comparison import GIVEN, Bench, Terms, refusals
 
-# Beyond this, our algorithms other than `auto` wait to be asked for, so that the page opens soon.
-_MOST_POINTS_FOR_ALL = 1_000
+# The page starts with the first four of these that suit the data.
+_USUAL = (GIVEN, "auto", "local-search", *BASELINES)
+# Beyond this, the local search waits to be asked for, so that the page opens soon.
+_MOST_POINTS_FOR_LOCAL_SEARCH = 1_000
 _AIMS = {False: "the same α", True: "their own α"}
 
 
@@ -38,7 +40,10 @@ class Contest:
 
 
 class Lineup(NamedTuple):
-    """What to run. `offered` are the methods that suit the data; `refused` says why not."""
+    """What to run. `offered` are the methods that suit the data; `refused` says why not.
+
+    The usual methods come first in `offered`, and so get the most distinct colours.
+    """
 
     terms: Terms
     methods: tuple[str, ...]
@@ -85,9 +90,9 @@ def controls(state: AppState, contest: Contest, *, across_k: bool) -> Lineup:
     reasons = refusals(state.dataset, aggregate)
     offered = [GIVEN] if own_k else []
     offered += [method for method, reason in reasons.items() if reason is None]
-    small = state.dataset.n_points <= _MOST_POINTS_FOR_ALL
-    usual = {method: small or method in (GIVEN, "auto", *BASELINES) for method in offered}
-    methods = tuple(method for method in offered if (usual | contest.wanted)[method])
+    slow = ("local-search",) if state.dataset.n_points > _MOST_POINTS_FOR_LOCAL_SEARCH else ()
+    usual = [method for method in _USUAL if method in offered and method not in slow][:4]
+    methods = tuple(method for method in offered if contest.wanted.get(method, method in usual))
     ours = (method for method in reasons if method not in BASELINES)
     summaries = {method: registry.find(method, aggregate).summary for method in ours}
     with st.popover(f"Methods: {len(methods)} of {len(offered)}", key="compare-methods"):
@@ -105,4 +110,4 @@ def controls(state: AppState, contest: Contest, *, across_k: bool) -> Lineup:
         k=k, aggregate=aggregate, alpha=alpha, own_alpha=contest.own_alpha, seed=state.settings.seed
     )
     refused = {method: reason for method, reason in reasons.items() if reason}
-    return Lineup(terms, methods, offered, refused)
+    return Lineup(terms, methods, list(dict.fromkeys([*usual, *offered])), refused)

@@ -222,7 +222,9 @@ def _key(lineup: Lineup) -> None:
     entries = (
         tag(
             "span",
-            tag("span", _GLYPHS[style % len(_GLYPHS)], style=f"color: {palette.colour(style)}"),
+            tag(
+                "span", _GLYPHS[style % len(_GLYPHS)], style=f"color: {palette.LINE_COLOURS[style]}"
+            ),
             method,
         )
         for style, method in enumerate(lineup.offered)
