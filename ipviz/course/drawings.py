@@ -10,6 +10,11 @@ from ipviz.viewer.board.sketch import Sketch
 from ipviz.viewer.board.sketch_formats import read_sketch
 
 OPENING = "Three neighbourhoods"
+# The Sandbox's one line of instruction, in Markdown.
+INVITATION = (
+    "**A ringed point is envious:** on the whole, another cluster is nearer than its own. "
+    "Cure them all!"
+)
 
 _FILES = {
     OPENING: "neighbourhoods",

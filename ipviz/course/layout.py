@@ -4,9 +4,10 @@ All text is Markdown, with LaTeX between dollar signs.
 """
 
 import re
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from ipviz.course.lesson import Exhibit, Lesson
+from ipviz.course.lesson import Exhibit, Experiment, Lesson
 from ipviz.course.lessons import LESSONS
 from ipviz.course.paper import Statement
 
@@ -46,7 +47,17 @@ class Screen(NamedTuple):
     asides: dict[str, str]
 
 
-def screen_of(lesson: Lesson, phase: Phase, prediction: str | None = None) -> Screen:
+def screen_of(
+    lesson: Lesson,
+    phase: Phase,
+    prediction: str | None = None,
+    samples: int | None = None,
+    seed: int = 0,
+) -> Screen:
+    """`samples` and `seed` are the student's choices in the lesson's experiment, if it has one."""
+    for each in lesson.exhibits:
+        if isinstance(each, Experiment):
+            lesson = replace(lesson, **each.words(samples or each.usual_samples, seed))
     statement, why, caveat, asides = lesson.definition, "", "", {}
     exhibits: tuple[Exhibit, ...] = (lesson.opening,)
     prompt = [f"**{lesson.question}**"]

@@ -53,10 +53,14 @@ class Drawing:
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
-    """A picture that is made afresh by ``draw(samples, seed)``."""
+    """A picture that is made afresh by ``draw(samples, seed)``.
+
+    ``words(samples, seed)`` gives the fields of the `Lesson` whose numbers depend on that draw.
+    """
 
     title: str
     draw: Callable[[int, int], Picture]
+    words: Callable[[int, int], dict[str, Any]]
     sample_counts: tuple[int, ...]
     usual_samples: int
 

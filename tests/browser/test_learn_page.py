@@ -166,6 +166,33 @@ def test_asking_again_rewinds_the_run_and_drawing_again_draws_other_samples(page
     expect(page.get_by_text(captions[1])).to_be_visible()
     page.get_by_role("radio", name="100").click()
     expect(page.get_by_text(captions[2])).to_be_visible()
+    expect_paragraphs(part(page, "lesson-reply"), experiment.words(100, 1)["why"])
+
+
+def test_the_keys_answer_once_present_the_whole_lesson_and_follow_the_exhibit(page):
+    page.goto("/learn?lesson=k-means")
+    expect_on_stage(page, LESSONS["k-means"].build().opening)
+    page.keyboard.press("2")
+    verdict = page.get_by_test_id("ipviz-verdict")
+    expect(verdict).to_contain_text("envious")
+    for digit in "1234":
+        page.keyboard.press(digit)
+    page.keyboard.press("f")
+    expect(page.get_by_role("link", name="Sandbox")).to_be_hidden()
+    expect(button(page, "Undo")).to_have_attribute("aria-disabled", "true")
+    page.get_by_role("radio", name="As a run").click()
+    player = page.get_by_test_id("ipviz-player")
+    expect(player).to_have_attribute("data-step", "0")
+    page.keyboard.press("ArrowRight")
+    expect(player).to_have_attribute("data-step", "1")
+    assert page.evaluate("document.fullscreenElement === document.documentElement")
+    for name in ("lesson-reply", "lesson-stage", "statement"):
+        expect(part(page, name)).to_be_in_viewport(ratio=0.99)
+    page.keyboard.press("l")
+    expect(page.get_by_role("heading", name=LESSONS["no-way-out"].title)).to_be_visible()
+    expect(page.get_by_role("link", name="Sandbox")).to_be_hidden()
+    page.keyboard.press("f")
+    expect(page.get_by_role("link", name="Sandbox")).to_be_visible()
 
 
 def test_a_phone_is_taken_to_whatever_has_changed(new_page, server):

@@ -341,7 +341,7 @@ def test_a_file_goes_into_the_link_only_when_asked(board):
     assert "drawing" not in board.page.url
     board.button("Put them in the link").click()
     expect(board.page).to_have_url(re.compile("drawing"))
-    expect(board.page.get_by_role("code")).to_have_text(board.link())
+    expect(board.page.get_by_role("textbox", name="Link")).to_have_value(board.link())
 
 
 def test_a_full_board_says_so(board):
@@ -379,3 +379,32 @@ def test_the_scene_goes_to_play_and_survives_the_trip_and_a_reload(board):
         page.keyboard.press("a")
         board.button("Save CSV").click()
     assert len(read_sketch(download.value.path().read_bytes(), "")[0].names) == N + 2
+
+
+def test_rows_left_out_keep_their_warning_and_withhold_the_green(board):
+    board.upload(b"x,y,group\n0,0,a\n1,,a\n1,1,a\n9,8,b\n8,8,b\n")
+    board.expect_points(4)
+    board.canvas.press("a")
+    board.button("Undo").click()
+    board.page.reload()
+    expect(board.page.get_by_test_id("stAlert")).to_contain_text("Left out 1 row of 5 (line 3)")
+    verdict = board.page.get_by_test_id("ipviz-verdict")
+    expect(verdict).to_have_text("No envy here, but 1 row was left out")
+    expect(verdict).to_have_attribute("data-tone", "neutral")
+    board.button("Dismiss").click()
+    expect(board.page.get_by_test_id("stAlert")).to_have_count(0)
+
+
+def test_someone_elses_link_does_not_displace_the_visitors_own_drawing(board):
+    def new_tab(address="/sandbox", points=N + 1):
+        return Board(board.page.context.new_page(), address, points)
+
+    board.page.keyboard.press("a")
+    board.link()
+    theirs = new_tab(f"/sandbox?drawing={link_text(EXAMPLES['Six points']())}", 6)
+    assert new_tab().sketch().to_json() == board.sketch().to_json()
+    theirs.canvas.press("a")
+    theirs.link()
+    later = new_tab(points=7)
+    later.button("Undo").click()
+    assert later.sketch().to_json() == board.sketch().to_json()

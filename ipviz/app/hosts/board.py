@@ -8,9 +8,8 @@ from typing import Literal
 import streamlit as st
 
 from ipviz.app.components import component
-from ipviz.figures.palette import cluster_styles
 from ipviz.paths import VIEWER_FOLDER
-from ipviz.viewer.board.sketch import MOST_CLUSTERS, MOST_POINTS, Sketch
+from ipviz.viewer.board.sketch import BOARD_LIMITS, Sketch
 
 _HERE = Path(__file__).parent
 
@@ -27,9 +26,12 @@ class BoardState:
     # The browser takes `sketch` whenever this changes, and otherwise keeps its own.
     serial: str = field(default_factory=secrets.token_hex)
     untouched: bool = True
+    # What Undo brings back, if the browser has no history of its own for this board.
+    before: Sketch | None = None
 
     def put(self, sketch: Sketch) -> None:
         """Replace the sketch. In the browser, Undo brings the old one back."""
+        self.before = self.sketch
         self.sketch, self.serial, self.untouched = sketch, secrets.token_hex(), False
 
     def collect(self, key: str) -> None:
@@ -55,12 +57,13 @@ def board(
         "key": key,
         "serial": board_state.serial,
         "sketch": board_state.sketch.to_json(),
+        "before": board_state.before and board_state.before.to_json(),
         "restore": board_state.untouched and mode == "full",
         "mode": mode,
         "point": point,
         "height": height,
         "axes": axes,
-        "limits": {"points": MOST_POINTS, "styles": cluster_styles(range(MOST_CLUSTERS))},
+        "limits": BOARD_LIMITS,
     }
     mount = component("board", _HERE / "js/board_host.js", VIEWER_FOLDER / "board/board.css")
     mount(data=data, key=key, on_report_change=lambda: board_state.collect(key))

@@ -44,6 +44,9 @@ class Attempt:
         """Reveal the answer, and move the replay to its last step, which the answer describes."""
         self.answered, self.positions[replay_key] = True, (-1, None)
 
+    def draw_again(self) -> None:
+        self.draws += 1
+
     def start_again(self) -> None:
         vars(self).update(vars(Attempt(round=self.round + 1)))
 
@@ -109,7 +112,7 @@ def _experiment(experiment: Experiment, attempt: Attempt) -> Picture:
             label_visibility="collapsed",
             **controls.field(attempt, "samples", experiment.usual_samples),
         )
-        attempt.draws += st.button("Draw again", icon=":material/casino:", shortcut="D")
+        st.button("Draw again", on_click=attempt.draw_again, icon=":material/casino:", shortcut="D")
     return experiment.draw(samples or experiment.usual_samples, attempt.draws)
 
 

@@ -1,10 +1,29 @@
-// On a phone a lesson is several screens long. This brings the part that has just changed into view.
+// The Learn page's keys, and its scrolling. On a phone a lesson is several screens long, so the part
+// that has just changed is brought into view.
 
-/** @type {{ipvizLesson?: {lesson: string, phase: string}}} */
+import { listenForLessonKeys, present } from "../../course/js/keys.js";
+
+const SELECTORS = { present: ".st-key-ipviz-present", choices: ".st-key-ipviz-lesson-stage" };
+
+/** @type {{ipvizLesson?: {lesson: string, phase: string}, ipvizKeys?: boolean}} */
 const shared = Object(globalThis);
+
+/** Streamlit rebuilds the page between lessons, so only a change of address ends the presenting. */
+function listenUntilLeaving() {
+  const [stop, path] = [listenForLessonKeys(SELECTORS), location.pathname];
+  const watch = setInterval(() => {
+    if (location.pathname === path) return;
+    clearInterval(watch);
+    stop();
+    present(false);
+    shared.ipvizKeys = false;
+  }, 100);
+}
 
 /** @param {import("../js/streamlit.js").Component<{lesson: string, phase: string}>} component */
 export default function ({ data }) {
+  if (!shared.ipvizKeys) listenUntilLeaving();
+  shared.ipvizKeys = true;
   const before = shared.ipvizLesson;
   shared.ipvizLesson = data;
   if (!before || (before.lesson === data.lesson && before.phase === data.phase)) return;

@@ -67,11 +67,13 @@ def _contents(current: str) -> None:
             # page.css hides the part in italics on a narrow screen.
             label = f"**{place}** *{CONTENTS[name]}*"
             st.page_link(PAGES["Learn"][0], label=label, query_params={"lesson": name})
+    # The browser answers this button itself; see following.js.
+    st.button("Present", key="ipviz-present", icon=":material/fullscreen:", type="tertiary")
 
 
 def _lesson(name: str, lesson: Lesson, attempt: Attempt) -> None:
     """Draw one phase of a lesson. page.css places the parts by their order here."""
-    screen = screen_of(lesson, attempt.phase, attempt.prediction)
+    screen = screen_of(lesson, attempt.phase, attempt.prediction, attempt.samples, attempt.draws)
     with st.container(key="ipviz-lesson"):
         with st.container(key="ipviz-lesson-setup", gap=None):
             st.header(LESSONS[name].title, anchor=False)

@@ -1,8 +1,8 @@
 """The Sandbox page: the board, and the buttons that open, save and share its drawing."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import PurePath
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import streamlit as st
 
@@ -13,35 +13,49 @@ from ipviz.app.pages import PAGES
 from ipviz.app.shell import open_in_play, page
 from ipviz.app.state.app_state import AppState
 from ipviz.app.state.links import show_in_address
-from ipviz.app.state.store import kept
+from ipviz.app.state.store import SANDBOX, kept
+from ipviz.app.widgets.header import link_with_copy
 from ipviz.app.widgets.text import as_typed
-from ipviz.course.drawings import EXAMPLES, OPENING
+from ipviz.course.drawings import EXAMPLES, INVITATION, OPENING
 from ipviz.tables.results import file_stem
 from ipviz.viewer.board.sketch import MOST_POINTS, Sketch, sketch_settings
 from ipviz.viewer.board.sketch_formats import link_text, read_link, read_sketch, sketch_csv
 
 _BOARD = "sandbox-board"
-_NOTICE = "sandbox-notice"
 _UPLOADS = "sandbox-uploads"
 _FROM_PLAY = "The step on show in Play"
 _PARAMETER = "drawing"
 _TOO_LARGE = "This drawing is too large for a link, so the address leaves it out. Use Save CSV."
 
 
+@dataclass(eq=False)
+class _Sandbox(BoardState):
+    """One tab's board, and what the page has to say about it."""
+
+    # A notice stays until it is dismissed, or another drawing is opened.
+    notice: str = ""
+    notice_is_error: bool = False
+    # The drawing that came in a link, as JSON. It is not the visitor's own until they change it.
+    borrowed: str = ""
+
+    def put(self, sketch: Sketch) -> None:
+        super().put(sketch)
+        self.tell("")
+
+    def tell(self, notice: str, *, is_error: bool = False) -> None:
+        self.notice, self.notice_is_error = notice, is_error
+
+    def refuse(self, what: str, error: ValueError) -> None:
+        self.tell(f"{what} was not opened, and your drawing is as it was. {error}", is_error=True)
+
+
 def sandbox_page() -> None:
     state = page("Sandbox", shows_setup=False)
     board_state = _board_state()
     board_state.collect(_BOARD)
-    try:
-        _open_link(state, board_state)
-    except ValueError as error:
-        _refuse("The drawing in this link", error)
+    _open_link(state, board_state)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.markdown(
-            "**A ringed point is envious:** on the whole, another cluster is nearer than its own. "
-            "Cure them all!",
-            width="stretch",
-        )
+        st.markdown(INVITATION, width="stretch")
         with st.container(horizontal=True, width="content", gap="xsmall"):
             _examples(board_state, state)
             _open(board_state)
@@ -49,14 +63,15 @@ def sandbox_page() -> None:
             linked = _offer_link(board_state)
             _send(board_state.sketch)
     place = st.empty()
-    if notice := st.session_state.pop(_NOTICE, None):
-        failed, text = notice
-        (place.error if failed else place.warning)(as_typed(text))
+    if board_state.notice:
+        with place.container(horizontal=True, vertical_alignment="center"):
+            (st.error if board_state.notice_is_error else st.warning)(as_typed(board_state.notice))
+            st.button("Dismiss", key="sandbox-dismiss", on_click=board_state.tell, args=("",))
     elif not linked:
         place.info(_TOO_LARGE, icon=":material/link_off:")
     board(board_state, key=_BOARD, height=FILL_SCREEN)
-    if not board_state.untouched:
-        _latest()["sketch"] = board_state.sketch
+    if not board_state.untouched and board_state.sketch.to_json() != board_state.borrowed:
+        _latest().update(sketch=board_state.sketch, before=board_state.before)
 
 
 def open_in_sandbox(sketch: Sketch) -> NoReturn:
@@ -65,27 +80,21 @@ def open_in_sandbox(sketch: Sketch) -> NoReturn:
     st.switch_page(PAGES["Sandbox"][0])
 
 
-def _board_state() -> BoardState:
+def _board_state() -> _Sandbox:
     """Each tab has its own board, which starts from the browser's latest drawing."""
-    latest = _latest().get("sketch")
+    latest = _latest()
     return kept(
-        "ipviz-sandbox",
-        lambda: BoardState(latest, untouched=False) if latest else BoardState(EXAMPLES[OPENING]()),
+        SANDBOX,
+        lambda: _Sandbox(**latest, untouched=False) if latest else _Sandbox(EXAMPLES[OPENING]()),
     )
 
 
-def _latest() -> dict[str, Sketch]:
+def _latest() -> dict[str, Any]:
+    """The `sketch` that the visitor last worked on in any tab, and the one `before` it."""
     return kept("ipviz-latest-drawing", dict, all_tabs=True)
 
 
-def _refuse(what: str, error: ValueError) -> None:
-    st.session_state[_NOTICE] = (
-        True,
-        f"{what} was not opened, and your drawing is as it was. {error}",
-    )
-
-
-def _examples(board_state: BoardState, state: AppState) -> None:
+def _examples(board_state: _Sandbox, state: AppState) -> None:
     options = [*EXAMPLES, _FROM_PLAY] if state.result else list(EXAMPLES)
     chosen = st.menu_button("Start from", options, icon=":material/category:")
     if chosen in EXAMPLES:
@@ -94,13 +103,13 @@ def _examples(board_state: BoardState, state: AppState) -> None:
         try:
             sketch = Sketch.at_step(state.result.dataset, state.result.run, state.step)
         except ValueError as error:
-            _refuse("That step", error)
+            board_state.refuse("That step", error)
         else:
             public = state.linkable and state.result.dataset is state.dataset
             board_state.put(replace(sketch, private=not public))
 
 
-def _open(board_state: BoardState) -> None:
+def _open(board_state: _Sandbox) -> None:
     # New keys close the menu and empty it, so that the same file can be opened again.
     count = st.session_state.setdefault(_UPLOADS, 0)
     key = f"sandbox-file-{count}"
@@ -112,11 +121,10 @@ def _open(board_state: BoardState) -> None:
         try:
             sketch, warnings = read_sketch(file.getvalue(), PurePath(file.name).stem)
         except ValueError as error:
-            _refuse(file.name, error)
+            board_state.refuse(file.name, error)
             return
         board_state.put(replace(sketch, private=True))
-        if warnings:
-            st.session_state[_NOTICE] = False, " ".join(warnings)
+        board_state.tell(" ".join(warnings))
 
     with st.popover("Open CSV", icon=":material/folder_open:", key=f"sandbox-open-{count}"):
         st.file_uploader(
@@ -128,7 +136,7 @@ def _open(board_state: BoardState) -> None:
         )
 
 
-def _save(board_state: BoardState) -> None:
+def _save(board_state: _Sandbox) -> None:
     sketch = board_state.sketch
     name, icon = f"{file_stem(sketch.title)}.csv", ":material/download:"
     download("Save CSV", lambda: sketch_csv(sketch), name, icon=icon, disabled=not sketch.names)
@@ -141,13 +149,17 @@ def _send(sketch: Sketch) -> None:
         open_in_play(sketch.dataset(), sketch_settings(sketch))
 
 
-def _open_link(state: AppState, board_state: BoardState) -> None:
-    """Open the drawing in the link that the visitor arrived by. A bad one raises ValueError."""
+def _open_link(state: AppState, board_state: _Sandbox) -> None:
+    """Open the drawing in the link that the visitor arrived by, once."""
     if (text := state.arrival.pop(_PARAMETER, None)) is not None:
-        board_state.put(read_link(text))
+        try:
+            board_state.put(read_link(text))
+            board_state.borrowed = board_state.sketch.to_json()
+        except ValueError as error:
+            board_state.refuse("The drawing in this link", error)
 
 
-def _offer_link(board_state: BoardState) -> bool:
+def _offer_link(board_state: _Sandbox) -> bool:
     """Keep the drawing in the address, add the Link button, and return False if it cannot fit."""
     sketch = board_state.sketch
     text = link_text(sketch)
@@ -160,7 +172,7 @@ def _offer_link(board_state: BoardState) -> bool:
             st.button("Put them in the link", on_click=board_state.put, args=(shared,))
         else:
             st.markdown("Whoever opens this address gets a copy of the drawing.")
-            st.code(f"{st.context.url}?{_PARAMETER}={text}", language=None)
+            link_with_copy(f"{st.context.url}?{_PARAMETER}={text}", key="drawing")
     query = {_PARAMETER: text} if text and not (sketch.private or board_state.untouched) else {}
     show_in_address([_PARAMETER], query, key=_PARAMETER)
     return text is not None or sketch.private

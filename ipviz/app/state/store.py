@@ -41,6 +41,8 @@ Workspace = dict[str, Any]
 # The names of the entries that the store itself uses: the `AppState`, a `News`, the results that
 # can be computed again, and the `DataEditor`, which knows how an upload was read.
 STATE, NEWS, RESULTS, _EDITOR = "ipviz-state", "ipviz-news", "ipviz-work", "ipviz-editor"
+# The Sandbox's board. A new tab never inherits it, because it may show someone else's link.
+SANDBOX = "ipviz-sandbox"
 
 KEPT_HOURS = 12
 MOST_VISITORS = 2_000
@@ -350,6 +352,7 @@ def arrive(store: Store, hello: Hello) -> Ticket:
         _tell(workspace, text, is_bad=loss != "discarded")
     elif own is not None:
         workspace = copy_of(own)
+        workspace.pop(SANDBOX, None)
         workspace[STATE].arrival = {key: query[key] for key in query if key != "scene"}
         if asks_for_own:
             # Someone may have sent this address, and the visitor must not think that they are

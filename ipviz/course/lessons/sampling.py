@@ -1,6 +1,7 @@
 """Importance sampling finds the few far members that carry much of a mean distance."""
 
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -71,9 +72,7 @@ def build() -> Lesson:
     farms = np.char.startswith(sketch.names, "Farm")
     distances = space.row(point)
     truth = float(distances[members].mean())
-    uniform, importance = sample(sampler, point, SAMPLES, 0)
-    typical = float(np.median(uniform.repeats))
-    missed = (1 - farms.sum() / len(members)) ** SAMPLES
+    typical = float(np.median(sample(sampler, point, SAMPLES, 0)[0].repeats))
     houses, town = len(members) - farms.sum(), np.flatnonzero(~farms)
     # P is left out, because its marker would hide the town.
     labels = ["Town", *(sketch.names[row] for row in members[1:])]
@@ -86,6 +85,28 @@ def build() -> Lesson:
         Panel(whole, "The town and its farms"),
         Panel(close_up, "The town, magnified", lit=True),
     )
+
+    def words(samples: int, seed: int) -> dict[str, Any]:
+        uniform, importance = sample(sampler, point, samples, seed)
+        missed = (1 - farms.sum() / len(members)) ** samples
+        definition = Statement(
+            name="Uniform sampling",
+            source=NOT_IN_PAPER,
+            claim=r"Draw $t$ members $q_1, \dots, q_t$ of the cluster $C$, each as likely as any "
+            "other, and take their mean distance from $p$.",
+            formula=r"\operatorname{avg}(p, C) \approx {(d(p, q_1) + \dots + d(p, q_t)) / t}",
+            here=f"$t = {samples}$ and $|C| = {len(members)}$.",
+        )
+        why = (
+            f"The farms make up {distances[farms].sum() / distances[members].sum():.0%} of the "
+            f"total distance, and {missed:.0%} of samples of {samples} miss them all. A typical "
+            f"estimate is {number(np.median(uniform.repeats))}; the truth is **{number(truth)}**."
+            "\n\n**Importance sampling** draws far members more often, and counts each for less. "
+            f"Its median error is **{_typical_error(importance.repeats, truth)}**, against "
+            f"{_typical_error(uniform.repeats, truth)}."
+        )
+        return {"definition": definition, "why": why}
+
     return Lesson(
         setup="Exact mean distances need every pair of points, which is too slow for millions. The "
         "paper **estimates** them.\n\n"
@@ -99,17 +120,13 @@ def build() -> Lesson:
             "Much too high": typical / truth > 1 + _NEAR,
         },
         opening=Picture(sketch.title, panels, "All the blue points are one cluster.", columns=2),
-        definition=Statement(
-            name="Uniform sampling",
-            source=NOT_IN_PAPER,
-            claim=r"Draw $t$ members $q_1, \dots, q_t$ of the cluster $C$, each as likely as any "
-            "other, and take their mean distance from $p$.",
-            formula=r"\operatorname{avg}(p, C) \approx {(d(p, q_1) + \dots + d(p, q_t)) / t}",
-            here=f"$t = {SAMPLES}$ and $|C| = {len(members)}$.",
-        ),
         exhibits=(
             Experiment(
-                "The samples", partial(_picture, sampler, point), (6, 10, 20, 50, 100), SAMPLES
+                "The samples",
+                partial(_picture, sampler, point),
+                words,
+                (6, 10, 20, 50, 100),
+                SAMPLES,
             ),
         ),
         result=Statement(
@@ -134,12 +151,7 @@ def build() -> Lesson:
             "4. Raise the estimate slightly, so that it errs only upwards.\n\n"
             "The charts leave out that last step, and spread their draws evenly from near to far.",
         ),
-        why=f"The farms make up {distances[farms].sum() / distances[members].sum():.0%} of the "
-        f"total distance, yet {missed:.0%} of samples miss them all. A typical estimate is "
-        f"{number(typical)}; the truth is **{number(truth)}**.\n\n"
-        "**Importance sampling** draws far members more often, and counts each for less. Its "
-        f"median error is **{_typical_error(importance.repeats, truth)}**, against "
-        f"{_typical_error(uniform.repeats, truth)}.",
+        **words(SAMPLES, 0),
         caveat="Finding the far members takes a few passes, shared by all points. The paper draws "
         "far more, and raises its estimates so that none is too low.",
         sketch=sketch,

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ipviz import audit, validation
 from ipviz.arrays import Floats, Ints
-from ipviz.figures.palette import COLOURS
+from ipviz.figures.palette import COLOURS, cluster_styles
 from ipviz.job.search import fit_settings
 from ipviz.job.settings import Settings
 from ipviz.run import Run
@@ -22,6 +22,8 @@ from ipviz.tables import Dataset
 # The browser measures every pair again on each frame of a drag.
 MOST_POINTS = 400
 MOST_CLUSTERS = len(COLOURS)
+# What js/editor.js needs to know of them.
+BOARD_LIMITS = {"points": MOST_POINTS, "styles": cluster_styles(range(MOST_CLUSTERS))}
 
 _DIGITS = tuple(str(cluster) for cluster in range(MOST_CLUSTERS))
 # Squares of larger coordinates overflow.
@@ -44,6 +46,8 @@ class Sketch:
     aggregate: str = "mean"
     # Whether the points are a visitor's own data, which goes into a link only if they ask.
     private: bool = False
+    # How many rows of its file could not be drawn. While any are missing, no verdict is green.
+    left_out: int = 0
 
     @classmethod
     def of(
@@ -100,12 +104,18 @@ class Sketch:
             alpha=float(message["alpha"]),
             aggregate=message["aggregate"],
             private=message.get("private", False),
+            left_out=int(message.get("leftOut", 0)),
         )
 
     def to_json(self) -> str:
         rows = zip(self.names, self.points.tolist(), self.codes.tolist(), strict=True)
         points = [{"name": name, "x": x, "y": y, "cluster": code} for name, (x, y), code in rows]
-        rest = {"alpha": self.alpha, "aggregate": self.aggregate, "private": self.private}
+        rest: dict[str, Any] = {
+            "alpha": self.alpha,
+            "aggregate": self.aggregate,
+            "private": self.private,
+        }
+        rest["leftOut"] = self.left_out
         return json.dumps({"title": self.title, "points": points, "clusters": self.clusters} | rest)
 
     @property

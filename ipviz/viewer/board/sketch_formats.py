@@ -1,7 +1,8 @@
 """The two saved formats of a sketch, which later releases must keep opening.
 
 A CSV has the columns ``name``, ``x``, ``y``, ``aggregate`` and ``alpha``, then those of the result
-CSV. Only the coordinates are required.
+CSV, and last ``ipviz_drawing``: JSON with the title, and the clusters in the order of their
+colours. Only the coordinates are required.
 
 A link has the version, a full stop, and a JSON object, compressed by zlib and written in URL-safe
 base64 without padding. zlib's checksum tells a damaged link from a whole one. docs/teaching.md
@@ -12,15 +13,22 @@ import base64
 import json
 import math
 import zlib
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ipviz import wording
 from ipviz.stability.aggregates import AGGREGATES, checked_aggregate
-from ipviz.tables import NO_COLUMN, Choices, ReadOptions, Table, prepare, read_table, result_csv
+from ipviz.tables import NO_COLUMN, Choices, ReadOptions, Table, prepare, read_table
 from ipviz.tables.notes import quoted_listing
+from ipviz.tables.results import csv_bytes, result_table
 from ipviz.viewer.board.sketch import LARGEST_COORDINATE, MOST_CLUSTERS, MOST_POINTS, Sketch
+
+# A column with one of these names holds the clusters. The first that a file has is taken.
+CLUSTER_COLUMNS = ("cluster", "label", "group", "class", "clusters", "labels", "groups")
+DRAWING_COLUMN = "ipviz_drawing"
 
 _VERSION = "1"
 # Web servers commonly refuse an address of more than 8,192 characters.
@@ -33,13 +41,15 @@ def sketch_csv(sketch: Sketch) -> bytes:
     """Write the sketch as a CSV, which the Data page and the command line can read too."""
     dataset = sketch.dataset()
     table = dataset.table[["name", "x", "y"]].assign(aggregate=sketch.aggregate, alpha=sketch.alpha)
-    return result_csv(replace(dataset, table=table), sketch.labels, sketch.audit())
+    cells, header = result_table(replace(dataset, table=table), sketch.labels, sketch.audit())
+    look = json.dumps({"title": sketch.title, "clusters": sketch.clusters}, ensure_ascii=False)
+    return csv_bytes(cells.assign(**{DRAWING_COLUMN: look}), [*header, DRAWING_COLUMN])
 
 
 def read_sketch(data: bytes, title: str) -> tuple[Sketch, list[str]]:
     """Return the sketch in a file, and a warning for each thing that was left out or assumed."""
     table = read_table(data, title, ReadOptions(matrix=False, keep_totals=True))
-    clusters = table.saved.cluster if table.saved else _column(table, "cluster", "label")
+    clusters = table.saved.cluster if table.saved else _column(table, *CLUSTER_COLUMNS)
     choices = Choices(
         features=_axes(table, clusters),
         names=_column(table, "name"),
@@ -51,16 +61,44 @@ def read_sketch(data: bytes, title: str) -> tuple[Sketch, list[str]]:
     )
     # Without `saved`, nothing tries to work out which settings made the file's results.
     dataset = prepare(replace(table, saved=None), choices)
-    warnings = [note.text for note in dataset.notes if note.warning]
+    # The Data page's own warnings offer choices that the Sandbox does not have.
+    missing = np.setdiff1d(np.arange(len(table.frame)), dataset.rows)
+    warnings = []
+    if len(missing):
+        needed = "two numbers and a cluster" if clusters else "two numbers"
+        warnings.append(
+            f"Left out {wording.count(len(missing), 'row')} of {len(table.frame):,} "
+            f"({table.place(missing)}), because a point needs {needed}."
+        )
+    warnings += [note.text for note in table.notes if note.warning]
     if clusters is None:
         warnings.append("There is no column 'cluster', so every point starts in cluster 0.")
     labels = dataset.categories(clusters) if clusters else ["0"] * dataset.n_points
-    sketch = Sketch.of(title, dataset.X, labels, dataset.names)
+    sketch = replace(Sketch.of(title, dataset.X, labels, dataset.names), left_out=len(missing))
+    if column := _column(table, DRAWING_COLUMN):
+        sketch = _with_saved_look(sketch, str(dataset.categories(column)[0]))
     if column := _column(table, "aggregate"):
         sketch = replace(sketch, aggregate=checked_aggregate(dataset.categories(column)[0]))
     if column := _column(table, "alpha"):
         sketch = replace(sketch, alpha=_alpha(dataset.column(column)[0]))
     return sketch, warnings
+
+
+def _with_saved_look(sketch: Sketch, saved: str) -> Sketch:
+    """Restore the title and colours. A cluster that was typed into the file since comes last."""
+    with suppress(ValueError, TypeError, KeyError, RecursionError):
+        look = json.loads(saved)
+        clusters = tuple(dict.fromkeys([*look["clusters"], *sketch.labels]))
+        _check_texts([look["title"], *clusters])
+        if len(clusters) <= MOST_CLUSTERS:
+            codes = np.array([clusters.index(label) for label in sketch.labels], dtype=np.int64)
+            return replace(sketch, title=look["title"], clusters=clusters, codes=codes)
+    return sketch
+
+
+def _check_texts(texts: list[Any]) -> None:
+    """Raise for anything but text, and for half a surrogate pair, which no file could hold."""
+    "".join(texts).encode()
 
 
 def _column(table: Table, *wanted: str) -> str | None:
@@ -142,9 +180,7 @@ def _is_sketch(content: Any) -> bool:
     x, y, names, codes, clusters = lists = [
         content[key] for key in ("x", "y", "names", "cluster", "clusters")
     ]
-    texts = [content["title"], *clusters, *(name for name in names if name is not None)]
-    # This raises for anything but text, and for half a surrogate pair, which no file could hold.
-    "".join(texts).encode()
+    _check_texts([content["title"], *clusters, *(name for name in names if name is not None)])
     return (
         all(isinstance(each, list) for each in lists)
         and len(x) == len(y) == len(names) == len(codes) <= MOST_POINTS

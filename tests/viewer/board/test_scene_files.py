@@ -98,3 +98,24 @@ def test_play_gets_the_rule_of_the_scene(aggregate):
     assert (run.aggregate, len(run.cluster_names)) == (aggregate, 3)
     if aggregate != "min":
         assert (run.labels_at(0) == sketch.labels).all()
+
+
+def test_a_saved_drawing_keeps_its_title_its_colours_and_an_empty_cluster():
+    drawn = Sketch.of('My "2nd" try, é', [(0, 0), (1, 0), (5, 5)], ["a", "a", "b"])
+    drawn = replace(drawn, clusters=("south", "empty", "=north"), codes=np.array([2, 2, 0]))
+    saved = sketch_csv(drawn)
+    assert read_sketch(saved, "my-2nd-try")[0].to_json() == drawn.to_json()
+    retyped = read_sketch(saved.replace(b",south,0,", b",east,0,"), "edited")[0]
+    assert (retyped.clusters[:3], retyped.labels[2]) == (drawn.clusters, "east")
+    damaged = read_sketch(saved.replace(b'""clusters""', b'""other""'), "edited")[0]
+    assert (damaged.title, damaged.labels.tolist()) == ("edited", drawn.labels.tolist())
+
+
+@pytest.mark.parametrize("column", ["cluster", "group", "Group", "label", "class"])
+def test_rows_that_cannot_be_drawn_are_counted_and_named(column):
+    text = f"x,y,{column}\n0,0,a\n1,,a\n1,1,a\n9,9,\n9,8,b\n8,8,b\n"
+    sketch, warnings = read_sketch(text.encode(), "gaps")
+    assert (sketch.labels.tolist(), sketch.left_out) == (list("aabb"), 2)
+    assert warnings == [
+        "Left out 2 rows of 6 (lines 3 and 5), because a point needs two numbers and a cluster."
+    ]

@@ -9,6 +9,7 @@ import { measureTop } from "./page_top.js";
  * @property {string} key
  * @property {string} serial changes when the page puts another sketch on the board
  * @property {string} sketch as JSON
+ * @property {string | null} before the sketch that this one replaced, as JSON
  * @property {boolean} restore whether the server has lost the sketch, so that the browser's stays
  * @property {import("../../../viewer/board/js/board.js").Mode} mode
  * @property {number | null} point selected at first
@@ -43,13 +44,14 @@ function draft(report) {
 }
 
 /** @param {Data} data */
-function connect({ key, serial, sketch, limits, mode, point }) {
+function connect({ key, serial, sketch, before, limits, mode, point }) {
   const earlier = draft();
   const editor = new Editor(
     JSON.parse((earlier?.serial === serial && earlier.sketch) || sketch),
     limits,
   );
   if (earlier?.serial === serial) editor.past = earlier.past;
+  if (before && !editor.past.length) editor.remember(JSON.parse(before));
   editor.choose({
     showMap: mode === "full",
     showPotential: mode === "full",

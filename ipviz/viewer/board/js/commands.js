@@ -73,6 +73,8 @@ export const COMMANDS = {
     label: "Pick a cluster; recolour the selected point",
     keys: [..."0123456789"],
     shown: "0 to 9",
+    // In a lesson the digits answer the question, and a second press must not edit the figure.
+    edits: true,
     run({ editor }, key) {
       if (Number(key) >= editor.sketch.clusters.length) return;
       editor.choose({ brush: Number(key) });

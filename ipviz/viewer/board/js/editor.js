@@ -117,6 +117,12 @@ export class Editor {
     this.commit(`${news} Undo brings back the last drawing.`, sketch, ++this.#opened);
   }
 
+  /** Makes Undo bring back a sketch that was replaced before this editor began. @param {Sketch} sketch */
+  remember(sketch) {
+    this.#origins.set(sketch, ++this.#opened);
+    this.past.push(sketch);
+  }
+
   undo() {
     this.#travel(this.past, this.future, "Undone.");
   }

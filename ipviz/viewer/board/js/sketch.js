@@ -11,6 +11,7 @@ import { distancesToClusters } from "../../js/distances.js";
  * @property {number} alpha
  * @property {string} aggregate
  * @property {boolean} private whether it is kept out of the address
+ * @property {number} leftOut how many rows of its file could not be drawn
  *
  * @typedef {{name: string, x: number, y: number, cluster: number}} Point
  *

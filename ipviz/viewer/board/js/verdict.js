@@ -9,7 +9,7 @@ import { isEnvious } from "./sketch.js";
  * @param {import("./sketch.js").Audit} audit
  * @returns {{tone: "good" | "neutral" | "bad", headline: string}}
  */
-export function verdictOn({ points, alpha, aggregate }, { envy, envious, sizes }) {
+export function verdictOn({ points, alpha, aggregate, leftOut }, { envy, envious, sizes }) {
   if (!points.length) return { tone: "neutral", headline: "No points yet" };
   if (sizes.filter(Boolean).length === 1)
     return { tone: "neutral", headline: "One cluster, so no envy" };
@@ -20,6 +20,10 @@ export function verdictOn({ points, alpha, aggregate }, { envy, envious, sizes }
   const share = (count) =>
     `${whole(count)} of ${whole(points.length)} points ${count === 1 ? "is" : "are"} envious${by}`;
   const atOne = envy.filter(({ violation }) => isEnvious(violation, 1)).length;
+  if (!atOne && leftOut) {
+    const rows = leftOut === 1 ? "1 row was" : `${whole(leftOut)} rows were`;
+    return { tone: "neutral", headline: `No envy here${by}, but ${rows} left out` };
+  }
   if (!atOne) return { tone: "good", headline: `Stable: no point is envious${by}` };
   if (!envious.length)
     return { tone: "neutral", headline: `Meets α = ${ratio(alpha)}, but ${share(atOne)} at α = 1` };
