@@ -1,20 +1,35 @@
 // The Learn page's keys, and its scrolling. On a phone a lesson is several screens long, so the part
 // that has just changed is brought into view.
 
-import { listenForLessonKeys, present } from "../../course/js/keys.js";
+import { listenForLessonKeys, plainKey, present } from "../../course/js/keys.js";
 
 const SELECTORS = { present: ".st-key-ipviz-present", choices: ".st-key-ipviz-lesson-stage" };
 
 /** @type {{ipvizLesson?: {lesson: string, phase: string}, ipvizKeys?: boolean}} */
 const shared = Object(globalThis);
 
+/**
+ * L follows the next lesson's link in place of pressing its button. The player holds a link back
+ * until it has reported its step, and that report would otherwise turn the page back.
+ * @param {KeyboardEvent} event
+ */
+function goOn(event) {
+  if (plainKey(event) !== "l" || !document.querySelector(".st-key-ipviz-next-lesson")) return;
+  event.stopImmediatePropagation();
+  const links = [...document.querySelectorAll(".st-key-ipviz-lessons a")];
+  const next = links[links.findIndex((link) => link.closest("[class*=current-lesson]")) + 1];
+  if (next instanceof HTMLElement) next.click();
+}
+
 /** Streamlit rebuilds the page between lessons, so only a change of address ends the presenting. */
 function listenUntilLeaving() {
   const [stop, path] = [listenForLessonKeys(SELECTORS), location.pathname];
+  addEventListener("keydown", goOn, true);
   const watch = setInterval(() => {
     if (location.pathname === path) return;
     clearInterval(watch);
     stop();
+    removeEventListener("keydown", goOn, true);
     present(false);
     shared.ipvizKeys = false;
   }, 100);

@@ -170,7 +170,7 @@ def _next_buttons(name: str, attempt: Attempt) -> None:
         )
         st.space("stretch")
         following, label = page_after(name)
-        if st.button(label, type="primary", shortcut="L"):
+        if st.button(label, type="primary", shortcut="L", key="ipviz-next-lesson"):
             st.switch_page(PAGES["Learn"][0], query_params={"lesson": following})
 
 
