@@ -16,7 +16,7 @@ from ipviz.distances.locations import Locations, collapse
 from ipviz.progress import Progress, silent
 from ipviz.run import Run
 from ipviz.search.entry import Algorithm
-from ipviz.search.problem import Problem
+from ipviz.search.problem import PREFERENCES, Problem
 from ipviz.search.recorder import Recorder
 from ipviz.search.starts import STARTS
 from ipviz.search.verdict import conclude
@@ -34,6 +34,7 @@ def cluster(
     init: Any = None,
     sample_weight: ArrayLike | None = None,
     random_state: Any = 0,
+    prefer: str = "silhouette",
     max_steps: int | None = None,
     max_moved: int | None = None,
     pinned: ArrayLike | None = None,
@@ -62,6 +63,9 @@ def cluster(
         Where a search starts. From labels, ``"auto"`` repairs them and keeps their names.
     random_state : int, NumPy generator or None
         The same seed gives the same run.
+    prefer : {"silhouette", "potential"}
+        Which stable clustering ``"auto"`` looks for: the one that fits the data best, or the one
+        with the lowest potential, which favours equal sizes. A repair ignores it.
     max_steps : int, optional
         The most steps to take after the start.
     max_moved : int, optional
@@ -87,6 +91,8 @@ def cluster(
     method = registry.find(algorithm, aggregate)
     k = validation.checked_count(k, "k, the number of clusters,", least=1)
     _check_options(method, alpha, init)
+    if not isinstance(prefer, str) or prefer not in PREFERENCES:
+        raise ValueError(f"Unknown prefer {prefer!r}. Choose from {', '.join(PREFERENCES)}.")
     bounds = {"max_moved": max_moved, "pinned": pinned, "min_size": min_size, "max_size": max_size}
     limited = [name for name, value in bounds.items() if value is not None]
     if limited and (algorithm, aggregate) != ("auto", "mean"):
@@ -134,6 +140,7 @@ def cluster(
         aggregate=aggregate,
         alpha=alpha,
         init=start,
+        prefer=prefer,
         rng=rng,
         trace=Recorder(locations, 10_000 + 20 * space.n if max_steps is None else max_steps),
         progress=progress or silent,

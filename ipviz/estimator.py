@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from inspect import signature
 from typing import Any, Self
 
 import numpy as np
@@ -27,7 +28,7 @@ class IPStableClustering(ClusterMixin, BaseEstimator):
     Parameters
     ----------
     n_clusters : int
-    algorithm, metric, aggregate, alpha, init, random_state, max_steps, min_size, max_size
+    algorithm, metric, aggregate, alpha, init, random_state, prefer, max_steps, min_size, max_size
         As in `ipviz.cluster`.
 
     Attributes
@@ -58,6 +59,7 @@ class IPStableClustering(ClusterMixin, BaseEstimator):
         alpha: float | None = None,
         init: Any = None,
         random_state: Any = 0,
+        prefer: str = "silhouette",
         max_steps: int | None = None,
         min_size: float | Mapping[Any, float] | None = None,
         max_size: float | Mapping[Any, float] | None = None,
@@ -69,13 +71,15 @@ class IPStableClustering(ClusterMixin, BaseEstimator):
         self.alpha = alpha
         self.init = init
         self.random_state = random_state
+        self.prefer = prefer
         self.max_steps = max_steps
         self.min_size = min_size
         self.max_size = max_size
 
     def fit(self, X: Any, y: object = None, sample_weight: ArrayLike | None = None) -> Self:
         """Cluster `X`. A weight w stands for w copies of a row; `y` is ignored."""
-        options = self.get_params()
+        # A subclass may add parameters, or fix some of these, so `get_params` is not the list.
+        options = {name: getattr(self, name) for name in signature(IPStableClustering).parameters}
         k = validation.checked_count(options.pop("n_clusters"), "n_clusters", least=1)
         if self._takes == "distances" and not containers.is_frame(X) and np.ndim(X) == 1:
             X = data.checked_distances(X, square=True)

@@ -7,9 +7,11 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from ipviz.arrays import Floats, total_by
 from ipviz.progress import Progress, silent
 from ipviz.stability.audit import audit_locations
 from ipviz.stability.findings import Audit
+from ipviz.stability.imbalance import Baseline, Imbalance, imbalance
 from ipviz.trace import Step, Trace
 
 
@@ -29,6 +31,9 @@ class Run:
         or ``"limited"``.
     message : str
         The outcome in a sentence or two.
+    warnings : tuple of str
+        Reasons not to take the result at face value, such as a drained cluster. Empty if all is
+        well. The message repeats them.
     proven : bool
         Whether a theorem promised the result in advance, at this `alpha`.
     steps : sequence of Step
@@ -46,6 +51,8 @@ class Run:
     aggregate: str
     steps: Sequence[Step] = field(repr=False)
     cluster_names: NDArray[Any] = field(repr=False)
+    warnings: tuple[str, ...] = field(default=(), kw_only=True)
+    _baseline: Baseline | None = field(default=None, repr=False, kw_only=True)
     _trace: Trace = field(repr=False)
     _make_audit: Callable[[], Audit] = field(repr=False)
 
@@ -86,3 +93,26 @@ def audit_at(run: Run, step: int, progress: Progress = silent) -> Audit:
     trace = trace_of(run)
     codes, names = trace.location_codes_at(step), run.cluster_names
     return audit_locations(trace.locations, codes, names, run.aggregate, run.alpha, False, progress)
+
+
+def imbalance_of_run(run: Run, *, repair: bool, weights: Floats | None = None) -> Imbalance | None:
+    """`repair` says that the run began from someone's own labels, whose sizes mean something.
+
+    `weights` are the rows' own, as limits count them. A run keeps them only in proportion.
+    """
+    trace, k = trace_of(run), len(run.cluster_names)
+
+    def sizes(step: int) -> Floats:
+        if weights is None:
+            return total_by(trace.location_codes_at(step), trace.locations.space.weights, k)
+        return total_by(trace.codes_at(step), weights, k)
+
+    after = sizes(-1)
+    # A replay also has names for clusters that are gone by its end.
+    kept = slice(None) if repair else after > 0
+    found = imbalance(
+        run.cluster_names[kept], after[kept], sizes(0) if repair else None, run._baseline
+    )
+    if found is None or weights is None:
+        return found
+    return found._replace(text=f"{found.text} These sizes count weight.")

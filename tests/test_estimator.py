@@ -61,3 +61,13 @@ def test_keeps_the_sizes_within_their_limits():
     X, _ = make_blobs([60, 20, 10], random_state=0)
     sizes = np.bincount(clone(IPStableClustering(3, min_size=25, max_size=35)).fit_predict(X))
     assert 25 <= sizes.min() <= sizes.max() <= 35
+
+
+def test_a_subclass_may_add_a_parameter():
+    class Scaled(IPStableClustering):
+        def __init__(self, n_clusters=2, *, scale=1.0):
+            super().__init__(n_clusters)
+            self.scale = scale
+
+    labels = Scaled(scale=2.0).fit_predict([[0], [1], [2], [10], [11]])
+    assert labels.tolist() == [0, 0, 0, 1, 1]

@@ -19,8 +19,8 @@ from ipviz.job.results import result_table
 from ipviz.job.settings import Settings
 from ipviz.run import trace_of
 from ipviz.stability.envy import threshold
+from ipviz.stability.imbalance import Imbalance
 from ipviz.studies.audited import AuditedClustering, from_labels, from_run, judged_at, worst_error
-from ipviz.studies.imbalance import Imbalance
 from ipviz.studies.sentences import percent, rounded_up
 from ipviz.studies.verdict import Verdict, envious_at, judge_labels, judge_run
 from ipviz.tables import Dataset, Note

@@ -36,10 +36,12 @@ class Locations:
         within = np.arange(len(index)) - (np.cumsum(counts) - counts)[index]
         return rows[starts[points][index] + within], index
 
-    def subset(self, points: Ints) -> "Locations":
-        """Some of the locations, which have coordinates, as if they were the whole input."""
-        assert self.space.points is not None
-        space = make_space(self.space.points[points], self.space.weights[points], self.space.metric)
+    def subset(self, points: Ints, weights: Floats) -> "Locations":
+        """Some of the locations, with `weights` of 1 or more, as if they were the whole input."""
+        whole = self.space
+        data = whole.sparse_points if whole.points is None else whole.points
+        data = whole.between(points, points) if data is None else data[points]
+        space = make_space(data, weights, whole.metric)
         rows = np.arange(space.n)
         return Locations(space, rows, rows, np.zeros(space.n, dtype=np.bool_), space.n)
 

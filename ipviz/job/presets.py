@@ -17,7 +17,7 @@ from ipviz.tables import Dataset
 
 # Small enough to need no compiled kernel, and seeded so that the run has a merge and a split.
 OPENING_RECIPE = Recipe("blobs", n=180, centres=6, seed=139)
-OPENING_SETTINGS = Settings(k=6, start="random", seed=3)
+OPENING_SETTINGS = Settings(k=6, start="random", seed=3, prefer="potential")
 
 
 class Preset(NamedTuple):
@@ -42,6 +42,7 @@ _SHOWCASES = {
         "auto",
         start="random",
         seed=36,
+        prefer="potential",
     ),
     "restless": _preset(
         "Restless points",
@@ -49,6 +50,7 @@ _SHOWCASES = {
         partial(constructions.scattered, 18, 4, seed=369),
         "auto",
         start="k-center",
+        prefer="potential",
     ),
     "median-restless": _preset(
         "Restless points (median)",
@@ -57,6 +59,7 @@ _SHOWCASES = {
         "auto",
         aggregate="median",
         start="random",
+        prefer="potential",
     ),
     "strays": _preset(
         "Strays",

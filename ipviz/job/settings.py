@@ -21,6 +21,7 @@ from ipviz.job import parsers
 from ipviz.job.parsers import COLUMN, SWITCH, TEXT, Parameters, Parser, choice, number
 from ipviz.search import starts
 from ipviz.search.entry import Algorithm
+from ipviz.search.problem import PREFERENCES
 from ipviz.stability.aggregates import AGGREGATES
 from ipviz.tables import SCALINGS, Choices, Dataset, ReadOptions
 from ipviz.tables.options import DECIMAL_MARKS, MISSING_RULES, NOISE_RULES, SEPARATORS
@@ -101,12 +102,19 @@ class Settings:
     alpha: float | None = None
     start: str | None = None
     seed: int = 0
+    prefer: str = PREFERENCES[0]
     max_steps: int | None = None
     limits: Limits = Limits()
 
     @property
     def takes_limits(self) -> bool:
         return (self.algorithm, self.aggregate) == ("auto", "mean")
+
+    @property
+    def takes_preference(self) -> bool:
+        """Whether `prefer` has any effect."""
+        chooses = self.algorithm == "auto" and self.aggregate in ("mean", "median")
+        return chooses and self.start != "labels"
 
     @property
     def entry(self) -> Algorithm:
@@ -177,6 +185,9 @@ SEARCH = (
     Field("aggregate", choice(AGGREGATES), "of distances to a cluster", always=True),
     Field("seed", number(int, 0, MAX_SEED),
           "the same seed gives the same result (default: 0)", key="run_seed", always=True),
+    Field("prefer", choice(PREFERENCES),
+          "which stable clustering auto looks for: the best fit (default: silhouette), or the "
+          "lowest potential, which favours equal sizes", always=True, absent="potential"),
     Field("max_steps", number(int, 0), "stop after this many steps", metavar="N"),
 )
 START = (

@@ -9,6 +9,7 @@ from typing import Any
 from ipviz.search.problem import Problem
 from ipviz.search.starts import STARTS
 from ipviz.stability.aggregates import AGGREGATES
+from ipviz.stability.imbalance import Baseline
 from ipviz.stability.table import EnvyTable
 
 
@@ -79,4 +80,6 @@ class Outcome:
     note: str = ""
     # The algorithm that did the work, if it was handed on.
     method: Algorithm | None = None
+    # What the result's sizes are judged against, if the search knows more than its start shows.
+    baseline: Baseline | None = None
     exhibits: Mapping[str, Any] = field(default_factory=dict)

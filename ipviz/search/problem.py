@@ -17,6 +17,8 @@ from ipviz.stability.aggregates import TABLES
 from ipviz.stability.potential import Potential
 from ipviz.stability.table import EnvyTable
 
+PREFERENCES = ("silhouette", "potential")
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Problem:
@@ -32,6 +34,8 @@ class Problem:
     rng: np.random.Generator
     trace: Recorder
     progress: Progress
+    # Which stable clustering `auto` looks for: one of `PREFERENCES`.
+    prefer: str = PREFERENCES[0]
 
     @property
     def space(self) -> Space:

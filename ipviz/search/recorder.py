@@ -1,6 +1,7 @@
 """Writing a trace. Algorithms work on distinct locations, which become the user's rows here."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -104,6 +105,15 @@ class Recorder:
                 event = Moves(event.routes[kept:], event.figures[kept:])
             removed.append(event)
         return removed[::-1]
+
+    def renumber(self, codes: Ints) -> None:
+        """Give cluster c the code ``codes[c]`` in every step so far."""
+        for at, event in enumerate(self._events):
+            if isinstance(event, Step):
+                clusters = tuple(int(codes[cluster]) for cluster in event.clusters)
+                self._events[at] = replace(event, targets=codes[event.targets], clusters=clusters)
+            else:
+                event.routes[:, 1:] = codes[event.routes[:, 1:]]
 
     def steps(self) -> list[Step]:
         return [

@@ -8,6 +8,8 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from ipviz.arrays import Floats, Ints, Rows, blocks, without_empty_columns
+from ipviz.distances import formulas
+from ipviz.distances.make_space import make_space
 from ipviz.distances.metrics import METRICS, measure
 from ipviz.distances.space import Space
 from ipviz.distances.threads import serial_blas
@@ -19,6 +21,10 @@ _MEDOID_CANDIDATES = 256
 # One fit of k-means often lands in a poor optimum, so small inputs get the best of a few.
 _FITS_WHERE_CHEAP = 4
 _CHEAP_CELLS = 20_000
+# Ward's method takes quadratic time and memory, so it sees at most this many copies of points.
+_WARD_COPIES = 3_000
+# How many of its clusters there are for each one wanted, before they are joined by their gaps.
+_WARD_PIECES = 3
 
 # A fit of up to this many coordinates times clusters is over in a moment.
 _BRIEF = 2_000_000
@@ -52,10 +58,78 @@ def k_means(space: Space, k: int, rng: np.random.Generator) -> Ints:
     seed = int(rng.integers(1 << 31))
     labels = np.empty(space.n, dtype=np.int64)
     labels[order] = fit_k_means(points[order], space.weights[order], k, fits=fits, seed=seed)
+    return _without_empty_clusters(space, labels, k)
+
+
+def _without_empty_clusters(space: Space, labels: Ints, k: int) -> Ints:
     for empty in np.setdiff1d(np.arange(k), labels):
         members = np.flatnonzero(labels == np.bincount(labels).argmax())
         labels[members[space.paired(int(members[0]), members).argmax()]] = empty
     return labels
+
+
+def ward_starts(space: Space, k: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    """Ward's k clusters, and a finer cut of his tree joined down to k across the narrowest gaps.
+
+    Like k-means, Ward's method would rather halve a large group than keep two small ones apart.
+    The second clustering pays no heed to sizes, so it keeps them apart.
+    """
+    # Imported here because they are slow to load.
+    from scipy.cluster.hierarchy import fcluster, linkage
+    from scipy.spatial.distance import squareform
+
+    # SciPy takes no weights, so evenly spaced draws repeat each point in proportion to its own.
+    count = int(min(space.total_weight, max(_WARD_COPIES, 2 * k), 3 * space.n + 500))
+    places = (np.arange(count) + rng.random()) * (space.total_weight / count)
+    drawn = np.minimum(np.searchsorted(np.cumsum(space.weights), places, "right"), space.n - 1)
+    entry = METRICS[space.metric]
+    if space.points is not None and entry.has_centroids:
+        # Like k-means, the method is made for straight lines.
+        straight = (
+            make_space(space.points, space.weights, "euclidean")
+            if (entry.formula != formulas.EUCLIDEAN)
+            else space
+        )
+        distances = straight.between(drawn, drawn)
+    else:
+        distances = space.between(drawn, drawn)
+        distances = np.sqrt(distances) if entry.formula == formulas.SQUARED else distances
+    distances /= distances.max() or 1
+    tree = linkage(squareform(distances, checks=False), "ward")
+
+    def cut(clusters: int) -> Ints:
+        return np.asarray(fcluster(tree, clusters, "maxclust") - 1, dtype=np.int64)
+
+    def for_all_points(codes: Ints) -> Ints:
+        labels = np.full(space.n, -1)
+        labels[drawn] = codes
+        if len(rest := np.flatnonzero(labels < 0)):
+            clusters = (np.flatnonzero(labels == code) for code in np.unique(labels[drawn]))
+            means = [space.sums_to(c, rest) / space.weights[c].sum() for c in clusters]
+            labels[rest] = np.unique(labels[drawn])[np.argmin(means, axis=0)]
+        return _without_empty_clusters(space, labels, k)
+
+    by_gaps = _joined_by_gaps(distances, cut(min(_WARD_PIECES * k, k + 50)), k)
+    return for_all_points(cut(k)), for_all_points(by_gaps)
+
+
+def _joined_by_gaps(distances: Floats, pieces: Ints, k: int) -> Ints:
+    """Join pieces until k are left. A gap is the mean distance across, less that within."""
+    sizes, order = np.bincount(pieces).astype(np.float64), np.argsort(pieces, kind="stable")
+    starts = np.searchsorted(pieces[order], np.arange(len(sizes)))
+    by_piece = np.array([distances[rows].sum(axis=0) for rows in np.split(order, starts[1:])])
+    sums, owner = np.add.reduceat(by_piece[:, order], starts, axis=1), np.arange(len(sizes))
+    while len(sizes) > k:
+        within = sums.diagonal() / np.maximum(sizes * (sizes - 1), 1)
+        gaps = sums / np.outer(sizes, sizes) - (within[:, None] + within) / 2
+        np.fill_diagonal(gaps, np.inf)
+        kept, gone = sorted(divmod(int(gaps.argmin()), len(sizes)))
+        sums[kept] += sums[gone]
+        sums[:, kept] += sums[:, gone]
+        sizes[kept] += sizes[gone]
+        sums, sizes = np.delete(np.delete(sums, gone, 0), gone, 1), np.delete(sizes, gone)
+        owner = np.where(owner == gone, kept, owner - (owner > gone))
+    return owner[pieces]
 
 
 def _k_medoids(space: Space, k: int, rng: np.random.Generator) -> Ints:

@@ -1,6 +1,6 @@
 """Turning a finished search into a Run. Only this module calls a clustering stable."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,18 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ipviz import wording
-from ipviz.arrays import Ints
+from ipviz.arrays import Ints, total_by
 from ipviz.distances.metrics import why_no_theorem
 from ipviz.progress import silent
-from ipviz.run import Run
+from ipviz.run import Run, imbalance_of_run
 from ipviz.search.entry import Algorithm, Outcome
 from ipviz.search.problem import Problem
 from ipviz.stability.audit import audit_locations, audit_table, needs_sampling
 from ipviz.stability.bounds import Verification, verify, verify_from
 from ipviz.stability.envy import threshold
 from ipviz.stability.findings import Audit, rows_of
+from ipviz.stability.imbalance import Baseline
 from ipviz.stability.partial_table import PartialTable
-from ipviz.trace import Script, Trace, replay
+from ipviz.trace import Script, Step, Trace, replay
 
 _WHY_NOT_STABLE = {
     "cycle": "the search went round in circles",
@@ -108,7 +109,7 @@ def conclude(problem: Problem, asked: Algorithm, outcome: Outcome, names: NDArra
         exhibits=outcome.exhibits,
         note=note,
     )
-    return Run(
+    run = Run(
         alpha=alpha,
         status=status,
         message=f"{message} {note}".strip(),
@@ -117,9 +118,27 @@ def conclude(problem: Problem, asked: Algorithm, outcome: Outcome, names: NDArra
         aggregate=problem.aggregate,
         steps=steps,
         cluster_names=names,
+        _baseline=outcome.baseline or _baseline_of(problem, steps[0]),
         _trace=trace,
         _make_audit=make_audit,
     )
+    warnings = tuple(_warnings(problem, run))
+    return replace(run, warnings=warnings, message=" ".join([run.message, *warnings]))
+
+
+def _warnings(problem: Problem, run: Run) -> Iterator[str]:
+    repair = isinstance(problem.init, np.ndarray)
+    if run.algorithm == "auto" and (lopsided := imbalance_of_run(run, repair=repair)):
+        yield lopsided.warning
+
+
+def _baseline_of(problem: Problem, start: Step) -> Baseline | None:
+    """Of the named starts, only k-means has sizes that say something about the data."""
+    if not isinstance(problem.init, str) or problem.init != "k-means":
+        return None
+    space, labels = problem.space, replay([start])
+    sizes = total_by(labels[problem.locations.first_row], space.weights, problem.k)
+    return Baseline((sizes / space.total_weight,))
 
 
 def _by_bounds(

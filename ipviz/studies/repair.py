@@ -14,8 +14,8 @@ from ipviz.job.settings import Limits, Settings
 from ipviz.progress import Progress, silent
 from ipviz.run import trace_of
 from ipviz.stability.envy import threshold
+from ipviz.stability.imbalance import Imbalance
 from ipviz.studies.audited import AuditedClustering, codes_of
-from ipviz.studies.imbalance import Imbalance
 from ipviz.studies.sentences import percent
 from ipviz.studies.verdict import Verdict, judge_run
 

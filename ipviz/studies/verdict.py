@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ipviz import wording
-from ipviz.run import Run, trace_of
+from ipviz.run import Run, imbalance_of_run, trace_of
 from ipviz.stability.envy import threshold
 from ipviz.stability.findings import Audit, rows_of
+from ipviz.stability.imbalance import Imbalance, imbalance
 from ipviz.studies.audited import AuditedClustering, judging_alpha
-from ipviz.studies.imbalance import Imbalance, imbalance, imbalance_of_run
 from ipviz.studies.sentences import MEASURES, about_distances, rests_on
 from ipviz.tables import Dataset, reading_warnings
 from ipviz.tables.notes import Note, Remedy

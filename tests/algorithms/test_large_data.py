@@ -154,7 +154,7 @@ def test_a_rehearsal_mends_a_poor_start(monkeypatch):
     points, truth = make_blobs(4000, centers=centres, random_state=0)
     poor = np.where(truth == 0, points[:, 0] > 0, np.maximum(truth, 2) + (truth == 2))
     monkeypatch.setitem(STARTS, "k-means", lambda *_: poor.astype(np.int64))
-    run = ipviz.cluster(points, 4)
+    run = ipviz.cluster(points, 4, prefer="potential")
     assert (run.status, run.steps[1].kind) == ("stable", "rehearsal")
     assert adjusted_rand_score(truth, run.labels) == 1
 

@@ -8,8 +8,9 @@ from scipy.stats import binomtest
 
 import ipviz
 from ipviz.distances.metrics import FEATURE_METRICS
+from ipviz.run import imbalance_of_run
+from ipviz.stability.imbalance import imbalance
 from ipviz.studies.audited import from_labels
-from ipviz.studies.imbalance import imbalance, imbalance_of_run
 from ipviz.studies.meaning import about_pulls, in_units, moves, profiles, pulling_columns, pulls
 from ipviz.studies.summaries import Tally, by_group
 from ipviz.tables import Choices, Dataset, prepare, read_table

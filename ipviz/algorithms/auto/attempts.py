@@ -95,17 +95,30 @@ class Improver:
 
     def improve(self, table: EnvyTable, nudges: int) -> Attempt:
         """Move envious points, merge and split while the potential falls, then break any cycle."""
-        attempt = last_settled = self.descend(table)
-        regrouper, failures = Regrouper(), 0
+        first = self.descend(table)
+        attempt, last_settled = self._regroup(first)
+        attempt = self.escape(attempt, nudges)
+        if last_settled.settled and not attempt.beats(last_settled):
+            self._trace.cut(last_settled.steps)
+            return last_settled
+        return attempt
+
+    def regroup(self, attempt: Attempt) -> Attempt:
+        """Merge and split for as long as that lowers the potential."""
+        return self._regroup(attempt)[0]
+
+    def _regroup(self, attempt: Attempt) -> tuple[Attempt, Attempt]:
+        """The last attempt that was kept, and the last one among them with no envy, if any."""
+        regrouper, failures, last_settled = Regrouper(), 0, attempt
         while (
             failures < _PATIENCE and self._trace.steps_left > 2 and self.can_afford(necessary=False)
         ):
-            if not isinstance(attempt.table, MeanTable):
+            if not isinstance(table := attempt.table, MeanTable):
                 break
-            proposal = regrouper.propose(attempt.table, self._problem.progress)
+            proposal = regrouper.propose(table, self._problem.progress)
             if proposal is None or proposal.change > _HOPELESS * attempt.potential / table.k:
                 break
-            trial_table = attempt.table.copy()
+            trial_table = table.copy()
             apply_regrouping(self._problem, trial_table, proposal)
             trial = self.descend(trial_table)
             if trial.potential < attempt.potential * (1 - _LEAST_GAIN):
@@ -114,11 +127,7 @@ class Improver:
             else:
                 self._trace.cut(attempt.steps)
                 failures += 1
-        attempt = self.escape(attempt, nudges)
-        if last_settled.settled and not attempt.beats(last_settled):
-            self._trace.cut(last_settled.steps)
-            return last_settled
-        return attempt
+        return attempt, last_settled
 
     def escape(self, attempt: Attempt, nudges: int) -> Attempt:
         """Nudge and move until no point is envious, or else return the best clustering met."""

@@ -11,16 +11,25 @@ import numpy as np
 
 from ipviz import thresholds, wording
 from ipviz.algorithms.auto.attempts import Improver
-from ipviz.arrays import Bools, Ints, members_of
+from ipviz.algorithms.auto.contest import Contest, number_by_size
+from ipviz.arrays import Bools, Floats, Ints, blocks, members_of, total_by
+from ipviz.distances import threads
+from ipviz.distances.metrics import METRICS
+from ipviz.distances.space import Space
+from ipviz.progress import Progress
 from ipviz.search.descent import STEP_LIMIT
 from ipviz.search.entry import Algorithm, Outcome
 from ipviz.search.problem import Problem
 from ipviz.search.recorder import Recorder
 from ipviz.stability.bounds import affordable
 from ipviz.stability.envy import envy_from, threshold
+from ipviz.stability.imbalance import Baseline
 from ipviz.stability.mean_table import MeanTable
 from ipviz.stability.partial_table import PartialTable
+from ipviz.stability.potential import Potential, cluster_potentials
 from ipviz.stability.sampling import Estimator
+from ipviz.stability.table import EnvyTable
+from ipviz.trace import replay
 
 # Moves shift the boundaries, so points within one of these shares of alpha are measured too.
 _MARGINS = (0.01, 0.001)
@@ -30,6 +39,10 @@ _BOUNDING = 2_000
 # Finishing for certain may take this many times the distances of one check.
 _CHECKS = 6
 _NUDGES = 100
+# The silhouette's contest is held on all points up to this many, and beyond on a sample as large.
+_CONTEST_POINTS, _CONTEST_POINTS_A_CLUSTER = 4_000, 20
+# Up to this many nanoseconds, measuring every pair is quicker than bounding them.
+_QUICK_TABLE = 1e8
 # A sample has mostly fitted its own noise if its potential falls by less than the first share. So
 # has any of its clusters that loses less than the second share of its members.
 _LEAST_GAIN, _LEAST_LOSS = 0.01, 0.02
@@ -60,18 +73,92 @@ def doubtful_pairs(problem: Problem, table: PartialTable) -> Bools:
     return pairs & np.isnan(table.sums)
 
 
+def starts_on_a_sample(problem: Problem) -> bool:
+    """Whether the search for the best silhouette has too many points to try its starts on all."""
+    chooses = isinstance(problem.init, str) and problem.prefer == "silhouette"
+    return chooses and problem.aggregate == "mean" and problem.space.n > _contest_points(problem)
+
+
+def _contest_points(problem: Problem) -> int:
+    most = min(_CONTEST_POINTS, thresholds.EXACT_POINTS)
+    return max(most, _CONTEST_POINTS_A_CLUSTER * problem.k)
+
+
+def _draw_sample(space: Space, size: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
+    """Some points, the heavy ones more likely, with weights that make up for those odds."""
+    chances = np.minimum(size / 2 * (space.weights / space.total_weight + 1 / space.n), 1)
+    with np.errstate(divide="ignore"):
+        keys = rng.random(space.n) / chances - (chances == 1)
+    sample = np.sort(np.argpartition(keys, size - 1)[:size])
+    weights = space.weights[sample] / chances[sample]
+    return sample, weights / weights.min()
+
+
+def _follow_sample(space: Space, sample: Ints, table: EnvyTable, progress: Progress) -> Ints:
+    """Give every point the cluster of the sample that is nearest on average.
+
+    Distances to centroids settle the clear cases. How clear they must be is learnt from the sample,
+    whose right answers are known.
+    """
+    labels, doubtful = np.zeros(space.n, dtype=np.int64), np.arange(space.n)
+    clusters, weights = members_of(table.labels, table.k), table.space.weights
+    if space.points is not None and METRICS[space.metric].has_centroids and table.k > 1:
+        labels, margins = _by_centroids(space.points, sample, clusters, weights)
+        wrong = np.sort(margins[sample][labels[sample] != table.labels])
+        excused = len(sample) // 500
+        doubtful = np.flatnonzero(margins < (wrong[-1 - excused] if len(wrong) > excused else 0))
+    members = [sample[cluster] for cluster in clusters]
+    for done, part in enumerate(parts := blocks(doubtful, 1, 50_000)):
+        progress("Following the clusters of the sample", done / len(parts))
+        means = [space.sums_to(c, part) / space.weights[c].sum() for c in members]
+        labels[part] = np.argmin(means, axis=0)
+    labels[sample] = table.labels
+    return labels
+
+
+def _by_centroids(
+    points: Floats, sample: Ints, clusters: list[Ints], weights: Floats
+) -> tuple[Ints, Floats]:
+    """Each point's nearest cluster by mean squared distance, and the share by which it wins."""
+    middle = points[sample].mean(axis=0)
+    inside = points[sample] - middle
+    centres = np.array([np.average(inside[c], axis=0, weights=weights[c]) for c in clusters])
+    squares = np.array([np.average((inside[c] ** 2).sum(1), weights=weights[c]) for c in clusters])
+    labels, margins = np.empty(len(points), dtype=np.int64), np.empty(len(points))
+    height = max(1, (1 << 17) // max(len(clusters), points.shape[1]))
+
+    def fill(start: int) -> None:
+        part = slice(start, start + height)
+        rows = points[part] - middle
+        means = squares[:, None] - 2 * centres @ rows.T + np.einsum("ij,ij->i", rows, rows)
+        labels[part] = nearest = means.argmin(axis=0)
+        least = means.min(axis=0)
+        means[nearest, np.arange(len(rows))] = np.inf
+        margins[part] = 1 - least / np.maximum(means.min(axis=0), np.finfo(float).tiny)
+
+    with threads.serial_blas():
+        list(threads.in_order(fill, range(0, len(points), height)))
+    return labels, margins
+
+
 class _Search:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._note = problem, ""
-        self._table = self._table_for(problem.start_labels())
-        problem.record_start(self._table.labels, self._table.potential())
+        self._baseline: Baseline | None = None
 
     def run(self) -> Outcome:
-        problem, space = self._problem, self._problem.space
-        if isinstance(problem.init, str):
-            self._rehearse(thresholds.EXACT_POINTS // 5, regroup=True)
-        if space.closed_form:
-            self._settle(Improver(problem, necessary=np.inf), _NUDGES)
+        problem = self._problem
+        if starts_on_a_sample(problem):
+            self._start_from_contest()
+        else:
+            self._table = self._table_for(problem.start_labels())
+            problem.record_start(self._table.labels, self._table.potential())
+            if isinstance(problem.init, str):
+                self._rehearse(thresholds.EXACT_POINTS // 5, regroup=True)
+        if not isinstance(self._table, PartialTable):
+            improver = Improver(problem, necessary=np.inf)
+            while self._settle(improver, _NUDGES) and self._table.drifted:
+                self._table.recompute(problem.progress)
         elif not self._finish(open_pairs, _CHECKS):
             if not self._finish(doubtful_pairs, 2):
                 self._rehearse(thresholds.EXACT_POINTS, regroup=False)
@@ -79,11 +166,56 @@ class _Search:
             # Most of the envy has gone, which may have brought certainty within reach.
             self._finish(open_pairs, _CHECKS)
         ending = "not-found" if problem.trace.steps_left else STEP_LIMIT
-        return Outcome(ending=ending, table=self._table, method=LARGE, note=self._note)
+        return Outcome(
+            ending=ending, table=self._table, method=LARGE, note=self._note, baseline=self._baseline
+        )
+
+    def _start_from_contest(self) -> None:
+        """Make the start on a sample, hold the contest there, and let all points follow."""
+        problem, space = self._problem, self._problem.space
+        sample, weights = _draw_sample(space, _contest_points(problem), problem.rng)
+        locations = problem.locations.subset(sample, weights)
+        small = replace(problem, locations=locations, trace=Recorder(locations, 20 * len(sample)))
+        table = small.start_table()
+        assert isinstance(table, MeanTable)
+        if problem.init == "random":
+            start = problem.start_labels()
+        else:
+            start = _follow_sample(space, sample, table, problem.progress)
+        sizes = total_by(start, space.weights, problem.k)
+        guess = cluster_potentials(table.pair_sums * (sizes / table.sizes) ** 2, sizes).sum()
+        problem.record_start(start, Potential(float(guess), estimated=True))
+        if not problem.trace.steps_left:
+            self._table = self._table_for(start)
+            return
+
+        contest = Contest(small, Improver(small))
+        found = contest.run(table).table
+        labels = number_by_size(problem, _follow_sample(space, sample, found, problem.progress))
+        self._table, self._baseline = self._table_for(labels), contest.baseline
+        start = replay(problem.trace.steps())[problem.locations.first_row]
+        self._record_rehearsal(start, len(sample))
+
+    def _record_rehearsal(self, before: Ints, size: int) -> None:
+        labels = self._table.labels
+        if len(changed := np.flatnonzero(labels != before)):
+            self._problem.trace.add(
+                "rehearsal",
+                self._table.potential(),
+                "An exact search on a sample of {size} points reassigns {moved} in all.",
+                points=changed,
+                targets=labels[changed],
+                size=size,
+                moved=wording.count(len(changed), "point"),
+            )
 
     def _table_for(self, labels: Ints) -> MeanTable:
         space = self._problem.space
-        kind = MeanTable if space.closed_form else PartialTable
+        quick = (
+            space.n <= thresholds.EXACT_POINTS
+            and space.table_cost(self._problem.k) * space.effort <= _QUICK_TABLE
+        )
+        kind = MeanTable if quick or space.closed_form or space.points is None else PartialTable
         return kind(space, labels, self._problem.k, self._problem.progress)
 
     def _settle(self, improver: Improver, nudges: int) -> bool:
@@ -130,7 +262,7 @@ class _Search:
         # One member of each cluster is sure to be in the sample.
         firsts = np.unique(labels, return_index=True)[1]
         sample = np.union1d(problem.rng.choice(space.n, size, replace=False), firsts)
-        locations = problem.locations.subset(sample)
+        locations = problem.locations.subset(sample, space.weights[sample])
         small = replace(problem, locations=locations, trace=Recorder(locations, 20 * len(sample)))
         improver, table = Improver(small), small.table_for(labels[sample])
         before = table.potential().value
@@ -151,23 +283,15 @@ class _Search:
         result = labels.copy()
         result[points] = np.where(envy.envious(problem.alpha), envy.envied, labels[points])
         result[sample] = table.labels
-        if len(changed := np.flatnonzero(result != labels)):
+        if (result != labels).any():
             self._table = self._table_for(result)
-            problem.trace.add(
-                "rehearsal",
-                self._table.potential(),
-                "An exact search on a sample of {size} points reassigns {moved} in all.",
-                points=changed,
-                targets=result[changed],
-                size=len(sample),
-                moved=wording.count(len(changed), "point"),
-            )
+            self._record_rehearsal(labels, len(sample))
 
 
 LARGE = Algorithm(
     name="auto",
     aggregates=("mean",),
-    title="Auto, for very many points",
+    title="Auto, for many points",
     summary="Searches a sample, then moves envious points in rounds, by exact sums.",
     guarantee="A heuristic: nothing is promised in advance, and the result is checked.",
     pseudocode={

@@ -1,4 +1,4 @@
-"""`auto`, the default, which aims for no envy and a low potential.
+"""`auto`, the default, which aims for no envy in a clustering that fits the data.
 
 It is ipviz's own heuristic and not from the paper, so no theorem covers it. It runs the moves of
 Algorithm 1 at alpha = 1, and adds merges, splits, nudges and restarts. For the max and the min it
@@ -10,7 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from ipviz.algorithms.auto.attempts import Attempt, Improver
-from ipviz.algorithms.auto.large import LARGE
+from ipviz.algorithms.auto.contest import Contest, number_by_size
+from ipviz.algorithms.auto.large import LARGE, starts_on_a_sample
 from ipviz.algorithms.exhaustive import best_clustering, can_try_all
 from ipviz.algorithms.line import line_labels
 from ipviz.algorithms.max_search import MAX_LOCAL_SEARCH
@@ -43,7 +44,24 @@ class _Search:
     def run(self) -> Outcome:
         problem, improver = self._problem, self._improver
         table = problem.start_table()
-        if isinstance(problem.init, str):
+        baseline = None
+        if (
+            isinstance(problem.init, str)
+            and problem.prefer == "silhouette"
+            and problem.aggregate != "min"
+        ):
+            contest = Contest(problem, improver)
+            best = contest.run(table)
+            if not best.settled:
+                best = self._try_other_starts(best, np.inf)
+            baseline = contest.baseline
+            table = problem.table_for(number_by_size(problem, best.table.labels))
+            best = (
+                improver.escape(improver.descend(table), _NUDGES)
+                if best.settled
+                else (best._replace(table=table))
+            )
+        elif isinstance(problem.init, str):
             fair_potential = table.potential().value * _FAIR_PRICE
             nudges = 0 if can_try_all(problem.space.n, problem.k) else _NUDGES
             best = self._try_other_starts(improver.improve(table, nudges), fair_potential)
@@ -55,7 +73,7 @@ class _Search:
             best.table.recompute(problem.progress)
             best = improver.escape(improver.descend(best.table), _NUDGES)
         if best.settled:
-            return Outcome(table=best.table)
+            return Outcome(table=best.table, baseline=baseline)
         return give_up(
             problem, best.table, STEP_LIMIT if problem.trace.steps_left == 0 else self._ending
         )
@@ -118,7 +136,7 @@ class _Search:
 
 
 def _search(problem: Problem) -> Outcome:
-    if is_vast(problem.space, problem.aggregate):
+    if is_vast(problem.space, problem.aggregate) or starts_on_a_sample(problem):
         return LARGE.search(problem)
     if problem.aggregate == "max":
         return replace(MAX_LOCAL_SEARCH.search(problem), method=MAX_LOCAL_SEARCH)
@@ -133,7 +151,7 @@ _PSEUDOCODE = {
     "merge": "merge two clusters that are cheap to join,",
     "split": "  split a rewarding one; keep if the potential falls",
     "nudge": "on a cycle: nudge the points around it",
-    "restart": "if need be, try other starts",
+    "restart": "try other starts; keep the best result",
     "return": "return the best clustering, checked",
 }
 _WITHOUT_REGROUPING = {k: line for k, line in _PSEUDOCODE.items() if k not in ("merge", "split")}
@@ -142,7 +160,7 @@ AUTO = Algorithm(
     name="auto",
     aggregates=("mean",),
     title="Auto",
-    summary="Aims for no envy at all, while keeping the potential low.",
+    summary="Aims for no envy at all, in clusters that fit the data.",
     guarantee="A heuristic: nothing is promised in advance, and the result is checked.",
     pseudocode=_PSEUDOCODE,
     search=_search,

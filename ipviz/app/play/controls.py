@@ -16,6 +16,8 @@ from ipviz.job.settings import MAX_SEED, STARTS, Limits, most_clusters, values_o
 
 _THRESHOLDS = (1.0, 1.2, 1.5, 2.0, 4.0)
 
+_PREFERENCES = {"silhouette": "Best fit (silhouette)", "potential": "Lowest potential"}
+
 
 def controls(state: AppState) -> None:
     data_menu(state, "play-data")
@@ -148,6 +150,7 @@ def more_settings(state: AppState) -> None:
     with st.popover("More settings", icon=":material/tune:"):
         _aggregate(state)
         _start(state)
+        _preference(state)
         _any_alpha(state)
         _picture(state)
 
@@ -190,6 +193,19 @@ def _start(state: AppState) -> None:
         max_value=MAX_SEED,
         help="The same seed gives the same run.",
         **setting(state, "seed"),
+    )
+
+
+def _preference(state: AppState) -> None:
+    settings = state.settings
+    menu(
+        "Prefer",
+        list(_PREFERENCES),
+        format_func=_PREFERENCES.__getitem__,
+        disabled=not settings.takes_preference,
+        help="Most data has many clusterings with no envy, and Auto picks one. The lowest "
+        "potential favours equal sizes, so it may halve a large group and join two small ones.",
+        **setting(state, "prefer"),
     )
 
 

@@ -190,6 +190,9 @@ class AppState:
     def _settings_for(self, dataset: Dataset, recipe: Recipe | None) -> Settings:
         """Keep the settings if this is the same source prepared anew, and else start afresh."""
         usual, now, own = usual_settings(dataset), self._wish, self.own_dataset
+        if self.recipe == OPENING_RECIPE:
+            # The first screen prefers the potential only to show a merge and a split.
+            now = replace(now, prefer=usual.prefer)
         if recipe is None:
             kept = now if self.dataset is own else self.own_settings
             if own is None or kept is None or own.table is not dataset.table:

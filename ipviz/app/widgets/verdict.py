@@ -11,7 +11,7 @@ from ipviz.app.state.editor import DataEditor
 from ipviz.app.widgets.elements import Markup, tag
 from ipviz.app.widgets.loading import get_editor
 from ipviz.app.widgets.text import as_typed
-from ipviz.studies.imbalance import Imbalance
+from ipviz.stability.imbalance import Imbalance
 from ipviz.studies.verdict import Verdict
 from ipviz.tables import Dataset
 from ipviz.tables.notes import Note

@@ -32,11 +32,17 @@ def test_a_link_of_the_first_release_opens_and_is_written_back():
     state = links.from_query(FIRST_RELEASE)
     assert state.recipe == Recipe("moons", n=90, centres=2, seed=7)
     assert state.settings == Settings(
-        k=3, algorithm="local-search", aggregate="median", alpha=1.25, start="k-center", seed=5
+        k=3,
+        algorithm="local-search",
+        aggregate="median",
+        alpha=1.25,
+        start="k-center",
+        seed=5,
+        prefer="potential",
     )
     assert (state.view, state.opening) == (View("columns", ("y", "x")), Position(4, 11))
     assert not state.notices
-    assert links.to_query(state) == FIRST_RELEASE
+    assert links.to_query(state) == FIRST_RELEASE | {"prefer": "potential"}
     assert set(FIRST_RELEASE) <= set(links.LINK_KEYS)
 
 
