@@ -1,4 +1,4 @@
-"""The ``ipviz`` command: ``cluster``, ``audit`` and ``app``."""
+"""The ``ipviz`` command: ``cluster``, ``audit``, ``assign`` and ``app``."""
 
 import os
 import sys

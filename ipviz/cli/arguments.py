@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NoReturn
 
 from ipviz import __version__
-from ipviz.cli import commands, serve
+from ipviz.cli import assigning, commands, serve
 from ipviz.cli.result import one_line
 from ipviz.job import settings
 from ipviz.job.settings import FIELDS, Field
@@ -67,6 +67,7 @@ def build_parser() -> argparse.ArgumentParser:
     add = parser.add_subparsers(title="commands", metavar="COMMAND", required=True).add_parser
     _describe_cluster(add("cluster", help="cluster a file's rows, or repair a clustering"))
     _describe_audit(add("audit", help="find the envious rows of a clustering that you bring"))
+    _describe_assign(add("assign", help="give new rows their nearest clusters in a saved result"))
     _describe_app(add("app", help="start the web app"))
     return parser
 
@@ -108,6 +109,27 @@ def _describe_audit(parser: argparse.ArgumentParser) -> None:
     _add_flags(add, [FIELDS["aggregate"]])
     add("--estimate", action="store_true", help="sample distances in very large data, to save time")
     _add_table_options(parser)
+
+
+def _describe_assign(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(run=assigning.assign_file, labels_file=None)
+    parser.usage = "ipviz assign RESULT.csv NEW.csv [-o OUT] [options]"
+    parser.description = (
+        "Give each new row its nearest cluster in a saved result, by that result's features, "
+        "scaling and metric. No old row changes. Close calls are marked, and so are rows that are "
+        "far from every cluster."
+    )
+    parser.epilog = "Example: ipviz assign result.csv june.csv -o june-assigned.csv"
+    add = parser.add_argument
+    add(
+        "result", metavar="RESULT.csv", help="a result of 'ipviz cluster', 'ipviz audit' or the app"
+    )
+    add("file", metavar="NEW.csv", help="the new rows, with the features under the same names")
+    add("-o", "--output", metavar="OUT", help="write the CSV to this file, ready for Excel")
+    add("--json", action="store_true", help="print the summary and labels as JSON, in place of CSV")
+    add("-q", "--quiet", action="store_true", help="no progress or summary, only warnings")
+    reading = [f for f in settings.READING if f.name not in ("matrix", "pairs", "similarity")]
+    _add_flags(parser.add_argument_group("reading NEW.csv").add_argument, reading)
 
 
 def _describe_app(parser: argparse.ArgumentParser) -> None:

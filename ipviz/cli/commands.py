@@ -3,7 +3,7 @@
 import json
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -21,7 +21,7 @@ from ipviz.job.search import run_search, with_saved_search
 from ipviz.job.settings import FIELDS, Job, values_of, with_values
 from ipviz.progress import Progress
 from ipviz.studies.audited import from_run
-from ipviz.tables import NO_COLUMN, Choices, Dataset, Table, TableError, limits
+from ipviz.tables import NO_COLUMN, Choices, Dataset, ReadOptions, Table, TableError, limits
 from ipviz.tables.notes import quote
 from ipviz.tables.reading.reader import file_bytes
 from ipviz.tables.results import csv_chunks
@@ -105,12 +105,15 @@ def _clusters_wanted(k: int | None, dataset: Dataset) -> int:
 def _read(file: str, job: Job, progress: Progress) -> Table:
     is_matrix = job.choices.metric == "precomputed"
     options = replace(job.reading, matrix=True) if is_matrix else job.reading
+    return read_with_settings(reader_of(file, progress), options)
+
+
+def reader_of(file: str, progress: Progress) -> Callable[[ReadOptions], Table]:
+    """A function that reads the file with given options. It may be called more than once."""
     if file == "-":
         data = sys.stdin.buffer.read(limits.MAX_BYTES + 1)
-        read = partial(tables.read_table, data, "standard input", progress=progress)
-    else:
-        read = partial(tables.read_file, file, progress=progress)
-    return read_with_settings(read, options)
+        return partial(tables.read_table, data, "standard input", progress=progress)
+    return partial(tables.read_file, file, progress=progress)
 
 
 def _split_columns(choices: Choices, table: Table) -> Choices:

@@ -31,21 +31,32 @@ def distances_to_clusters(
 
 
 def nearest_clusters(trace: Trace, X: Rows) -> Ints:
-    """The cluster that each new row would join. `X` is checked features or, if the run had a
-    matrix, distances to the run's rows."""
-    locations, space = trace.locations, trace.locations.space
+    """The cluster of a finished run that each new row would join."""
     labels = trace.location_codes_at(-1)
-    clusters = [np.flatnonzero(labels == code) for code in range(trace.k)]
-    aggregate = TABLES[trace.aggregate].aggregate
+    distances = distances_from_new_rows(trace.locations, labels, trace.k, trace.aggregate, X)
+    return distances.argmin(axis=0)
+
+
+def distances_from_new_rows(
+    locations: Locations, labels: Ints, k: int, aggregate: str, X: Rows
+) -> Floats:
+    """A row for each cluster and a column for each new row, where `labels` go by location.
+
+    `X` is checked features or, if the clustering had a matrix, distances to its rows.
+    """
+    space, combine = locations.space, TABLES[aggregate].aggregate
+    clusters = [np.flatnonzero(labels == code) for code in range(k)]
 
     def from_distances(rows: Floats) -> Floats:
-        return np.array([[aggregate(row[c], space.weights[c]) for row in rows] for c in clusters])
+        return np.array([[combine(row[c], space.weights[c]) for row in rows] for c in clusters])
 
     if metrics.METRICS[space.metric].takes == "distances":
-        return from_distances(X[:, locations.first_row]).argmin(axis=0)
+        return from_distances(X[:, locations.first_row])
     if space.points is not None and is_sparse(X):
-        parts = blocks(np.arange(X.shape[0]), X.shape[1])
-        return np.concatenate([nearest_clusters(trace, X[part].toarray()) for part in parts])
+        parts = (X[part].toarray() for part in blocks(np.arange(X.shape[0]), X.shape[1]))
+        return np.hstack(
+            [distances_from_new_rows(locations, labels, k, aggregate, p) for p in parts]
+        )
 
     if space.points is None:
         from scipy import sparse
@@ -56,9 +67,8 @@ def nearest_clusters(trace: Trace, X: Rows) -> Ints:
         points = np.vstack([space.points, metrics.coordinates(X, space.metric)])
     joint = make_space(points, np.concatenate([space.weights, np.ones(X.shape[0])]), space.metric)
     newcomers = np.arange(space.n, joint.n)
-    if trace.aggregate == "mean":
-        means = [joint.sums_to(c, newcomers) / space.weights[c].sum() for c in clusters]
-        return np.argmin(means, axis=0)
+    if aggregate == "mean":
+        return np.array([joint.sums_to(c, newcomers) / space.weights[c].sum() for c in clusters])
     fitted = np.arange(space.n)
     found = [from_distances(joint.between(block, fitted)) for block in blocks(newcomers, space.n)]
-    return np.hstack(found).argmin(axis=0)
+    return np.hstack(found)

@@ -10,7 +10,7 @@ from __future__ import annotations
 import codecs
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
+from ipviz.arrays import Ints
 from ipviz.run import Run
 from ipviz.stability.findings import Audit
 from ipviz.stability.timeline import Timeline
@@ -74,17 +75,24 @@ def result_table(
     if settings:
         wanted += (SILHOUETTE_COLUMN, SETTINGS_COLUMN)
         values += [audit.silhouette, NO_SETTINGS]
-    taken = {name.casefold() for name in dataset.table.columns}
-    names = [_free_name(name, taken) for name in wanted]
-    added = pd.DataFrame(dict(zip(names, values, strict=True))).set_index(dataset.rows)
-    table = dataset.table.reset_index(drop=True)
-    header = [*(dataset.header or table.columns), *names]
-    added = added.reindex(table.index)
+    added = dict(zip(wanted, values, strict=True))
+    table, header = with_added_columns(dataset.table, dataset.header, dataset.rows, added)
     if settings:
-        added[names[-1]] = as_text(
-            pd.Series([*settings, *[NO_SETTINGS] * (len(table) - len(settings))])
-        )
-    return pd.concat([table, added], axis=1), header
+        rest = [NO_SETTINGS] * (len(table) - len(settings))
+        table[table.columns[-1]] = as_text(pd.Series([*settings, *rest]))
+    return table, header
+
+
+def with_added_columns(
+    table: pd.DataFrame, header: Sequence[str] | None, rows: Ints, added: Mapping[str, Any]
+) -> tuple[pd.DataFrame, list[str]]:
+    """A table and its header with more columns, which have values for `rows` and are else empty."""
+    taken = {name.casefold() for name in table.columns}
+    names = [_free_name(name, taken) for name in added]
+    columns = pd.DataFrame(dict(zip(names, added.values(), strict=True))).set_index(rows)
+    table = table.reset_index(drop=True)
+    joined = pd.concat([table, columns.reindex(table.index)], axis=1)
+    return joined, [*(header or table.columns), *names]
 
 
 def _free_name(name: str, taken: set[str]) -> str:
