@@ -1,5 +1,6 @@
 """From the command's flags to a job, and from the settings in a message back to their flags."""
 
+import shlex
 from argparse import Namespace
 from dataclasses import replace
 from fractions import Fraction
@@ -141,7 +142,10 @@ def remedy_flags(note: Note | TableError) -> str:
     flag, value = _flag(note.remedy.setting), note.remedy.value
     if isinstance(value, tuple):
         value = ",".join(map(str, value))
-    return f" [{flag}]" if value is True else f" [{flag} {value}]"
+    if value is True:
+        return f" [{flag}]"
+    # A value that begins with a minus would be taken for another flag.
+    return f" [{flag}{'=' if str(value).startswith('-') else ' '}{shlex.quote(str(value))}]"
 
 
 def _flag(option: str) -> str:

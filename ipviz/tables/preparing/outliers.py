@@ -14,6 +14,7 @@ from ipviz.arrays import Floats, Ints
 from ipviz.tables.notes import Note, Remedy, listing, quote
 from ipviz.tables.preparing.dataset import Dataset, distances_from
 from ipviz.tables.preparing.features import Feature
+from ipviz.tables.preparing.suspicions import deciding_columns
 from ipviz.tables.reading.table import Table
 
 # A row decides a feature's scale if the spread is this many times wider with it than without.
@@ -151,7 +152,8 @@ def _far_points(values: Floats, scaling: str) -> tuple[tuple[int, ...], float]:
 def reading_warnings(dataset: Dataset, labels: ArrayLike | None = None) -> tuple[Note, ...]:
     """List the signs that the file was misread.
 
-    Given a label for each point, it also finds far rows that have a cluster to themselves.
+    Given a label for each point, it also finds far rows that have a cluster to themselves, and
+    columns that decide the clusters though they may not be measurements.
     """
     found = [note for note in dataset.notes if note.doubt]
     table, dropped = dataset.source, dataset.choices.drop_rows
@@ -160,4 +162,5 @@ def reading_warnings(dataset: Dataset, labels: ArrayLike | None = None) -> tuple
         named = {row for each in remedies if each.setting == "drop_rows" for row in each.value}
         lone = _lone_rows(dataset, labels)
         found += [far.note(table, dropped) for far in lone if far.rows[0] + 1 not in named]
+        found += deciding_columns(dataset, labels)
     return tuple(found)

@@ -16,6 +16,7 @@ from ipviz.tables.preparing.dataset import FOR_MATRICES, Dataset
 from ipviz.tables.preparing.points import SCALINGS, make_points
 from ipviz.tables.preparing.roles import likely_labels, spelling_notes
 from ipviz.tables.preparing.rows import Rows
+from ipviz.tables.preparing.suspicions import suspicions
 from ipviz.tables.reading.columns import RESULT, WEIGHTS, describe_columns, names_a_clustering
 from ipviz.tables.reading.table import Table
 
@@ -79,6 +80,11 @@ def prepare(table: Table, choices: Choices | None = None) -> Dataset:
         notes=(*table.notes, *notes, *rows.notes, *rows.loss_notes()),
         **points,
     )
+    if doubts := suspicions(dataset):
+        # A doubt about the columns or the layout says more than the hint of another metric.
+        superseded = any(doubt.option in ("features", "pivot", "transpose") for doubt in doubts)
+        kept = [n for n in dataset.notes if not (superseded and n.option == "metric" and n.remedy)]
+        dataset = dataclasses.replace(dataset, notes=(*kept, *doubts))
     likely = likely_labels(table, dataset, given)
     return dataclasses.replace(
         dataset,
