@@ -16,6 +16,7 @@ from ipviz.progress import Progress
 from ipviz.search.descent import SETTLED, descend
 from ipviz.search.problem import Problem
 from ipviz.stability.mean_table import MeanTable, mean_distances
+from ipviz.stability.partial_table import PartialTable
 from ipviz.stability.potential import cluster_potentials
 from ipviz.stability.table import EnvyTable
 
@@ -82,7 +83,7 @@ class Improver:
 
     def descend(self, table: EnvyTable) -> Attempt:
         problem, before = self._problem, len(self._trace)
-        if self._in_rounds and isinstance(table, MeanTable):
+        if isinstance(table, MeanTable) and (self._in_rounds or isinstance(table, PartialTable)):
             may_go_on = partial(self.can_afford, necessary=True)
             ending, restless = descend_in_rounds(problem, table, may_go_on)
         else:

@@ -87,8 +87,8 @@ def _contest_points(problem: Problem) -> int:
 def _draw_sample(space: Space, size: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
     """Some points, the heavy ones more likely, with weights that make up for those odds."""
     chances = np.minimum(size / 2 * (space.weights / space.total_weight + 1 / space.n), 1)
-    with np.errstate(divide="ignore"):
-        keys = rng.random(space.n) / chances - (chances == 1)
+    # Data is often made from the same seed, and the very same draws would then pick one group.
+    keys = np.random.default_rng(rng.integers(1 << 63)).random(space.n) / chances - (chances == 1)
     sample = np.sort(np.argpartition(keys, size - 1)[:size])
     weights = space.weights[sample] / chances[sample]
     return sample, weights / weights.min()
