@@ -4,7 +4,9 @@ import io
 import re
 import zipfile
 
+import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -31,6 +33,14 @@ def pick(page, label, option):
     page.get_by_role("option", name=option, exact=True).click()
 
 
+def column(page, name):
+    return page.get_by_role("listitem").filter(has=page.get_by_label(f"Role of {name}", exact=True))
+
+
+def assign(page, name, role):
+    column(page, name).get_by_role("combobox").select_option(role)
+
+
 def shows(page, text):
     expect(page.locator(".st-key-data-preview")).to_contain_text(text)
     expect(page.locator("[data-test-script-state=notRunning]")).to_be_attached()
@@ -48,14 +58,15 @@ def test_generators_and_samples_change_the_data_and_the_address(data_page):
 
 def test_an_upload_is_explained_can_be_adjusted_and_lasts_across_pages(data_page):
     data_page.set_input_files("input[type=file]", TOWNS)
-    for text in ("117 points, 4 features", "lines 13, 42 and 75", "'postcode' (an id)"):
+    for text in ("117 points, 4 features", "lines 13, 42 and 75"):
         shows(data_page, text)
+    expect(column(data_page, "postcode")).to_contain_text("an id")
+    expect(column(data_page, "rent")).to_contain_text("2 gaps")
     expect_to_fit(data_page)
     pick(data_page, "Missing values", "Fill in")
     shows(data_page, "120 points, 4 features")
-    pick(data_page, "Features", "region")
+    assign(data_page, "region", "feature")
     shows(data_page, "120 points, 7 features")
-    data_page.keyboard.press("Escape")
     data_page.get_by_role("button", name="Find clusters").click()
     expect(data_page.get_by_test_id("ipviz-player")).to_contain_text("120 points")
     expect(data_page.get_by_test_id("ipviz-state")).to_contain_text("Result")
@@ -80,6 +91,47 @@ def test_a_failed_upload_keeps_the_data_and_can_be_mended(data_page):
     expect(data_page.get_by_text("still in use")).to_have_count(0)
 
 
+def counts(n_species, prefix, zero):
+    cells = np.random.default_rng(0).poisson(4, (40, n_species)) + 1
+    cells[np.add.outer(range(40), range(n_species)) % 4 == 0] = 0
+    frame = pd.DataFrame(cells).add_prefix(prefix).astype(str)
+    return frame.replace("0", zero).to_csv(index=False)
+
+
+def test_no_choice_made_for_one_file_reaches_the_next(data_page):
+    for name, prefix in (("same.csv", "sp"), ("other.csv", "taxon")):
+        upload(data_page, "blanks.csv", counts(12, "sp", ""))
+        expect(data_page.get_by_text("No row is left")).to_be_visible()
+        assign(data_page, "sp3", "unused")
+        upload(data_page, name, counts(14, prefix, "0"))
+        shows(data_page, name)
+        shows(data_page, "40 points, 14 features")
+    upload(data_page, "blanks.csv", counts(12, "sp", ""))
+    data_page.get_by_role("button", name="Read gaps as 0").click()
+    shows(data_page, "40 points, 12 features")
+
+    data_page.get_by_role("button", name="Labels file").click()
+    labels = {"name": "teams.txt", "mimeType": "", "buffer": b"1\n2\n" * 20}
+    data_page.get_by_test_id("stPopoverBody").locator("[type=file]").set_input_files(labels)
+    expect(data_page.get_by_label("Role of label")).to_have_value("clustering")
+
+
+def test_thousands_of_columns_can_be_found_and_changed_on_a_phone(new_page, server):
+    page = new_page(base_url=server.url, viewport={"width": 390, "height": 844})
+    page.goto("/data")
+    upload(page, "wide.csv", counts(2_500, "sp", "0"))
+    shows(page, "2,500 features")
+    assert page.get_by_test_id("columns").get_by_role("listitem").count() < 200
+    # The second change is made before the server has answered the first.
+    assign(page, "sp1", "unused")
+    assign(page, "sp2", "group")
+    page.get_by_label("Find a column").fill("SP24")
+    page.get_by_label("Role of all the columns listed").select_option("unused")
+    shows(page, f"{2_500 - 2 - 111:,} features")
+    expect(page.get_by_label("Role of sp2400")).to_have_value("unused")
+    assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
+
+
 def test_reading_can_be_stopped_and_the_data_discarded(data_page):
     # Quick to send, and many seconds to read.
     with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
@@ -94,7 +146,7 @@ def test_reading_can_be_stopped_and_the_data_discarded(data_page):
     shows(data_page, "4 points")
     legend = data_page.locator(".js-plotly-plot .legend")
     expect(legend).to_contain_text(re.compile("#\\W?000001"))
-    pick(data_page, "Weights", "'None'")
+    assign(data_page, "None", "weight")
     shows(data_page, "4 points, 1 feature")
     tools = data_page.locator(".st-key-data-preview").get_by_role("button", include_hidden=True)
     names = " ".join(tools.evaluate_all("all => all.map(button => button.ariaLabel)"))
@@ -135,6 +187,9 @@ def test_pasted_markup_shows_as_typed_and_only_to_its_visitor(data_page, new_pag
     shows(data_page, "4 points, 1 feature")
     for typed in (column, name, group):
         expect(data_page.locator(".js-plotly-plot")).to_contain_text(typed)
+    data_page.keyboard.press("Escape")
+    data_page.get_by_text("How the file was read").click()
+    expect(data_page.locator(".st-key-data-notes li").first).to_be_visible()
     for place in (".st-key-data-notes", ".st-key-data-settings"):
         expect(data_page.locator(place)).to_contain_text(
             re.compile("\u2060?".join(map(re.escape, column)))

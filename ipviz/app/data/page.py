@@ -42,18 +42,12 @@ def data_page() -> None:
     with left.container(key="data-sources", border=True, height="stretch", gap="xsmall"):
         sources(editor)
     with middle.container(key="data-settings", border=True, height="stretch", gap="xsmall"):
-        st.markdown("**Settings**")
         settings(editor)
     with right.container(key="data-preview", gap="xsmall"):
         _heading(state.dataset, asked=file is not None)
         if file:
-            picture, notes = elements.columns("preview", 2)
-            with picture:
-                preview.picture(state.dataset, short=True)
-            with notes:
-                preview.notes(state.dataset)
-        else:
-            preview.picture(state.dataset, short=False)
+            preview.notes(state.dataset)
+        preview.picture(state.dataset, short=file is not None)
         preview.first_rows(editor)
 
 
@@ -62,9 +56,12 @@ def _problem(editor: DataEditor) -> None:
     if editor.problem is not None:
         with place.container(horizontal=True, vertical_alignment="center"):
             st.error(
-                as_typed(f"{editor.problem} The data below is still in use."),
+                as_typed(f"{editor.problem} {editor.state.dataset.title} is still in use."),
                 icon=":material/error:",
             )
+            if remedy := editor.failed and editor.failed.remedy:
+                label = as_typed(remedy.label)
+                st.button(label, type="primary", on_click=editor.mend, args=(remedy,))
             st.button("Dismiss", on_click=editor.dismiss)
 
 

@@ -19,10 +19,12 @@ from ipviz.figures.projections import Projection
 from ipviz.tables import Dataset
 from ipviz.tables.notes import Note, quote
 
-_PICTURE_HEIGHT, _SHORT_PICTURE_HEIGHT = 325, 245
+_PICTURE_HEIGHT, _SHORT_PICTURE_HEIGHT = 325, 220
 _ROWS_SHOWN, _COLUMNS_SHOWN = 100, 70
 _MOST_GROUPS_COLOURED = 12
 _MOST_POINTS_NAMED = 10
+# Notes on these options repeat what the list of columns shows.
+_IN_THE_LIST = ("features", "names", "group")
 _LEFT_OUT = "#ec9a0c"
 
 
@@ -74,14 +76,15 @@ def warnings(editor: DataEditor) -> None:
 
 
 def notes(dataset: Dataset) -> None:
-    """How the file was read, starting with what was left out."""
+    """Show the other warnings, and fold away what else the list of columns does not already say."""
     found = [note for note in dataset.notes if not _is_urgent(note)]
-    height = _SHORT_PICTURE_HEIGHT + 55
-    with st.container(height=height, border=False, key="data-notes", gap="xsmall"):
+    with st.container(key="data-notes", gap="xsmall"):
         for note in found:
             if note.warning:
                 st.warning(as_typed(note.text), icon=":material/warning:")
-        st.markdown("\n".join(f"- {as_typed(note.text)}" for note in found if not note.warning))
+        plain = [note for note in found if not note.warning and note.option not in _IN_THE_LIST]
+        with st.expander("How the file was read"):
+            st.markdown("\n".join(f"- {as_typed(note.text)}" for note in plain))
 
 
 def _is_urgent(note: Note) -> bool:
@@ -111,7 +114,8 @@ def first_rows(editor: DataEditor) -> None:
         numbers = pd.MultiIndex.from_arrays([numbers, lines])
     styled = shown.set_axis(numbers).style.apply(lambda _: tints, axis=None)
     # Each warning above takes the room of two rows.
-    in_view = max(3, 7 - 2 * sum(map(_is_urgent, dataset.notes)))
+    n_warnings = sum(note.warning for note in dataset.notes)
+    in_view = max(3, (5 if editor.file_in_use else 7) - 2 * n_warnings)
     place.dataframe(
         styled.format(_cell),
         height=37 + 28 * min(in_view, len(shown)),

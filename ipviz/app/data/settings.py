@@ -1,32 +1,48 @@
 """The controls that shape the current data: a generator's dials, or a table's columns."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
 
 from ipviz import wording
+from ipviz.app.data.columns import column_list
 from ipviz.app.data.widgets import Edit, choice, editing, scaling_and_metric
+from ipviz.app.state.column_roles import FEATURE, ColumnRoles
 from ipviz.app.state.editor import DataEditor, OwnFile
 from ipviz.app.widgets import elements
+from ipviz.app.widgets.text import as_typed
 from ipviz.datasets import GENERATORS, RANGES, SAMPLES, Recipe
 from ipviz.distances.metrics import METRICS
 from ipviz.studies.audited import role_columns
-from ipviz.tables import NO_COLUMN, Dataset, Table
-from ipviz.tables.preparing.roles import category_columns
+from ipviz.tables import Dataset, Table
 
 _SIZES = [
     *(10, 20, 30, 50, 100, 150, 200, 300, 500, 1_000, 2_000, 5_000),
     *(10_000, 20_000, 50_000, 100_000, 200_000, 500_000, 1_000_000),
 ]
-_WRAPPED = elements.if_known(st.multiselect, wrap=True)
 _CENTRES = [*range(1, 13), 15, 20, 30, 50]
 _DIMENSIONS = [1, 2, 3, 4, 5, 10, 20, 50, 100]
+_ABOUT_ROLES = """\
+- **Feature**: distances are measured on it. Text becomes a 0/1 column for each of its values, \
+except under Gower.
+- **Name**: what each point is called.
+- **Clustering**: your own, to be checked. It is never a feature.
+- **Group**: such as sex or region. Inspect compares envy across its values.
+- **Weight**: how many copies each row stands for.
+- **Pin**: yes or no, for the rows that a repair may not move.
+"""
 
 
 def settings(editor: DataEditor) -> None:
     file, recipe = editor.file, editor.recipe
+    if (file and file.table) or (recipe and recipe.name in SAMPLES):
+        refused = f" of {as_typed(file.title)}" if file and file.problem else ""
+        st.markdown(f"**Columns{refused}**", help=_ABOUT_ROLES)
+    else:
+        st.markdown("**Settings**")
     if file and file.table:
-        _file_settings(file, file.table, editor.choose)
+        _file_settings(file, file.table, editor)
     elif editor.pending:
         st.caption("This file has not been read yet.")
     elif file:
@@ -55,44 +71,41 @@ def _generator_settings(recipe: Recipe, edit: Edit) -> None:
         st.slider("Noise", low, high, step=0.05, **editing("noise", float(recipe.noise), edit))
     dial("Dimensions", "dimensions", _DIMENSIONS)
     st.number_input("Seed", *RANGES["seed"], **editing("seed", recipe.seed, edit))
-    scaling_and_metric(recipe.choices().scaling, recipe.metric, edit)
+    with elements.control_row("distances"):
+        scaling_and_metric(recipe.choices().scaling, recipe.metric, edit)
 
 
 def _sample_settings(recipe: Recipe, dataset: Dataset, edit: Edit) -> None:
     sample = SAMPLES[recipe.name]
     st.caption(f"{sample.summary} From {sample.credit}.")
-    features = dataset.feature_columns if recipe.features is None else recipe.features
-    st.multiselect(
-        "Features", dataset.numeric_columns, **_WRAPPED, **editing("features", list(features), edit)
-    )
-    scaling_and_metric(recipe.choices().scaling, recipe.metric, edit)
+    table = dataset.source or recipe.table()
+    roles = ColumnRoles.of(table, dataset.choices, dataset)
+    if recipe.features is not None:
+        roles = roles._replace(features=recipe.features)
+
+    def assign(columns: Sequence[str], role: str) -> None:
+        others = [name for name in roles.features if name not in columns]
+        added = [name for name in columns if role == FEATURE and name in dataset.numbers]
+        edit(features=(*others, *added))
+
+    column_list(table, roles, {}, assign, source=recipe.name, features_only=True)
+    with elements.control_row("distances"):
+        scaling_and_metric(recipe.choices().scaling, recipe.metric, edit)
 
 
-def _file_settings(file: OwnFile, table: Table, edit: Edit) -> None:
-    dataset, choices = file.dataset, file.choices
-    columns = role_columns(table)
-    if table.matrix is None:
-        offered = [name for name in columns if name not in _never_features(file)]
-        usual = [name for name in offered if table.columns[name].objection is None]
-        asked = usual if choices.features is None else choices.features
-        asked = [name for name in asked if name in offered]
-        st.multiselect(
-            "Features",
-            offered,
-            **_WRAPPED,
-            help="Distances are measured on these. A text column becomes one 0/1 column for each "
-            "of its values, except under Gower. Your clustering is never a feature.",
-            **editing("features", list(dataset.feature_columns if dataset else asked), edit),
-        )
-        scaling_and_metric(
-            dataset.scaling if dataset else choices.scaling,
-            dataset.metric if dataset else choices.metric or "euclidean",
-            edit,
-        )
-    _roles(file, table, columns, edit)
-    with st.container(horizontal=True, gap="xsmall"):
+def _file_settings(file: OwnFile, table: Table, editor: DataEditor) -> None:
+    dataset, choices, edit = file.dataset, file.choices, editor.choose
+    if table.matrix is not None:
+        st.caption("The file holds distances, so there are no features to choose.")
+    if role_columns(table):
+        roles = ColumnRoles.of(table, choices, dataset)
+        reasons = dataset.unused if dataset else {}
+        column_list(table, roles, reasons, editor.assign, source=file.token)
+    with elements.control_row("distances"):
         if table.matrix is None:
-            _missing_values(file, edit)
+            metric = dataset.metric if dataset else choices.metric or "euclidean"
+            scaling_and_metric(dataset.scaling if dataset else choices.scaling, metric, edit)
+            _missing_values(file, metric, edit)
         if dataset and any(note.option == "noise" for note in dataset.notes):
             elements.noise_menu(**editing("noise", choices.noise, edit))
     if choices.drop_rows:
@@ -100,44 +113,21 @@ def _file_settings(file: OwnFile, table: Table, edit: Edit) -> None:
         st.button(label, icon=":material/undo:", on_click=partial(edit, drop_rows=()))
 
 
-def _missing_values(file: OwnFile, edit: Edit) -> None:
-    dataset, rule = file.dataset, file.choices.missing
-    rules: dict[str | None, str] = {"leave-out": "Leave row out", "impute": "Fill in"}
-    if dataset and dataset.imputed:
-        rule = "impute"
-    if METRICS[dataset.metric if dataset else file.choices.metric or "euclidean"].takes == "mixed":
+def _missing_values(file: OwnFile, metric: str, edit: Edit) -> None:
+    rule = file.choices.missing
+    rules: dict[str | None, str] = {
+        "leave-out": "Leave row out",
+        "impute": "Fill in",
+        "zero": "Read as 0",
+    }
+    if file.dataset:
+        rule = file.dataset.choices.missing
+    if METRICS[metric].takes == "mixed":
         rules = {None: "Keep the gaps", **rules}
     else:
         rule = rule or "leave-out"
-    how = "A gap is filled with its column's median, or its commonest category."
+    how = (
+        "**Fill in** gives a gap its column's median, or its commonest category. **Read as 0** "
+        "suits counts, where a blank means none. To take a code such as 99 for a gap, open Reading."
+    )
     choice("Missing values", rules, "missing", rule, edit, help=how)
-
-
-def _never_features(file: OwnFile) -> tuple[str | None, ...]:
-    return file.dataset.label_column if file.dataset else file.choices.labels, file.choices.pin
-
-
-def _roles(file: OwnFile, table: Table, columns: list[str], edit: Edit) -> None:
-    dataset, categories = file.dataset, category_columns(table)
-
-    def role(label: str, name: str, offered: list[str], found: str | None, meaning: str) -> None:
-        current = found or getattr(file.choices, name) or NO_COLUMN
-        titles = {column: column for column in [*offered, current] if column}
-        choice(label, {NO_COLUMN: "None"} | titles, name, current, edit, help=meaning)
-
-    with st.container(horizontal=True, gap="xsmall"):
-        found = dataset.name_column if dataset else None
-        role("Names", "names", columns, found, "What each point is called.")
-        found = dataset.group_column if dataset else None
-        role(
-            "Groups",
-            "group",
-            [*categories],
-            found,
-            "Such as sex or region: Inspect compares envy across them.",
-        )
-    with st.container(horizontal=True, gap="xsmall"):
-        numeric = [name for name in columns if table.columns[name].is_numeric]
-        role("Weights", "weights", numeric, None, "How many copies each row stands for.")
-        meaning = "A column of yes and no: the rows that a repair may not move."
-        role("Pins", "pin", [*categories], None, meaning)

@@ -4,8 +4,8 @@ from typing import Any
 
 import streamlit as st
 
-from ipviz.app.data.widgets import choice, editing
-from ipviz.app.state.editor import DataEditor
+from ipviz.app.data.widgets import choice, editing, typed_list
+from ipviz.app.state.editor import DataEditor, LabelsFile
 from ipviz.app.widgets import elements
 from ipviz.app.widgets.text import as_typed
 from ipviz.datasets import GENERATORS, SAMPLES, Recipe
@@ -14,6 +14,7 @@ from ipviz.tables.limits import MAX_BYTES
 from ipviz.tables.options import DECIMAL_MARKS, SEPARATORS
 
 _UPLOAD, _PASTED = "data-upload", "data-pasted"
+_LABELS_SENT = "data-labels-sent"
 _GUESS = {None: "Work it out"}
 _ENCODINGS = {
     "utf-8": "UTF-8",
@@ -38,6 +39,8 @@ _OFFERS: dict[str, tuple[str, dict[Any, str]]] = {
     "separator": ("Separator", {name: name.capitalize() for name in SEPARATORS}),
     "decimal": ("Decimal mark", {name: f"1{mark}5" for name, mark in DECIMAL_MARKS.items()}),
     "header": ("First row", {True: "Column names", False: "Data"}),
+    "transpose": ("Points are in", {False: "Rows", True: "Columns (transpose)"}),
+    "pivot": ("Rows for each point", {False: "One", True: "Several (pivot)"}),
     "similarity": ("Between points", {False: "Distances", True: "Similarities"}),
     "encoding": ("Encoding", _ENCODINGS),
 }
@@ -101,6 +104,8 @@ def _own_data(editor: DataEditor) -> None:
             )
         with st.popover("Reading", icon=":material/tune:", disabled=editor.file is None):
             _reading_options(editor)
+        with st.popover("Labels file", icon=":material/label:", disabled=editor.file is None):
+            _labels_file(editor)
     if editor.working and editor.file is None:
         label = f"Back to {as_typed(editor.working.title)}"
         st.button(label, icon=":material/undo:", on_click=editor.return_to_file)
@@ -143,10 +148,68 @@ def _reading_options(editor: DataEditor) -> None:
                 width=200,
                 **editing(name, getattr(options, name), editor.reread),
             )
+        about = "Cells that hold one of these are gaps, in every column."
+        typed_list(
+            "Also means missing",
+            "na",
+            options.na,
+            editor.reread,
+            placeholder="99, -999, refused",
+            help=about,
+            width=200,
+        )
+        if options.pivot or options.pivot_columns:
+            typed_list(
+                "Columns to pivot",
+                "pivot_columns",
+                options.pivot_columns,
+                editor.reread,
+                placeholder="thing, variable, value",
+                help="A long table has a row for each pair of a thing and a variable.",
+                width=200,
+            )
+        if not (file.table and file.table.matrix):
+            st.checkbox(
+                "Leave out rows that are 0 in every feature",
+                **editing("drop_empty", file.choices.drop_empty, editor.choose),
+            )
         st.checkbox(
             "Take a last row of totals as a point",
             **editing("keep_totals", options.keep_totals, editor.reread),
         )
+
+
+def _labels_file(editor: DataEditor) -> None:
+    if (file := editor.file) is None:
+        return
+    # The box is replaced after each use, so that it never shows a file that is not in use.
+    key = f"data-labels-file-{file.token}-{st.session_state.setdefault(_LABELS_SENT, 0)}"
+
+    def uploaded() -> None:
+        if (sent := st.session_state.get(key)) is not None and editor.source == file.token:
+            st.session_state[_LABELS_SENT] += 1
+            editor.use_labels(LabelsFile(sent.getvalue(), sent.name))
+
+    with st.container(width=340, gap="xsmall"):
+        st.file_uploader(
+            "A clustering in a file of its own",
+            key=key,
+            on_change=uploaded,
+            max_upload_size=MAX_BYTES // 1_000_000,
+        )
+        st.caption("Rows are matched by name if the file has names, and otherwise by position.")
+        if labels := file.labels:
+
+            def pick(labels_column: str) -> None:
+                editor.use_labels(labels._replace(column=labels_column.strip() or None))
+
+            st.text_input(
+                "Its column of labels",
+                placeholder=_GUESS[None],
+                **editing("labels_column", labels.column or "", pick),
+            )
+            remove = f"Remove {as_typed(labels.title)}"
+            st.button(remove, icon=":material/close:", on_click=editor.use_labels, args=(None,))
 
 
 def _layout(editor: DataEditor, options: ReadOptions) -> None:
