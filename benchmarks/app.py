@@ -11,7 +11,6 @@ from benchmarks.browsing import LAPTOP, chromium, serve
 from benchmarks.report import Row
 
 _PATIENCE_MS = 300_000
-_POINTS = "[data-testid=ipviz-player][data-step]"
 _CURVES = ".ipviz-cursor:visible"
 _CLUSTERS_SHOWN = "k => document.querySelectorAll('.ipviz-legend .ipviz-swatch').length === k"
 
@@ -23,14 +22,10 @@ def measure(quick: bool) -> Iterator[Row]:
         start = time.perf_counter()
         with serve(environment={"NUMBA_CACHE_DIR": empty_cache}) as server:
             page.goto(server.url)
-            page.wait_for_selector(_POINTS)
-            points = time.perf_counter() - start
             page.wait_for_selector(_CURVES)
-            detail = (
-                "from starting the server with an empty Numba cache; "
-                f"curves at {time.perf_counter() - start:.1f} s"
-            )
-            yield Row("app, first picture", points, "s", "at most", 5, detail)
+            seconds = time.perf_counter() - start
+            detail = "points and curves, from starting the server with an empty Numba cache"
+            yield Row("app, first picture", seconds, "s", "at most", 5, detail)
 
             page.goto(f"{server.url}/?data=blobs&n=2000&centres=10&k=10&start=random")
             page.wait_for_selector(_CURVES)

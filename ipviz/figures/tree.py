@@ -1,7 +1,8 @@
-"""The dendrogram of `separated`, as a plain Plotly dictionary, for the player and the lesson."""
+"""The dendrogram of `separated`, laid out for the player, and as a Plotly figure for the lesson."""
 
 import heapq
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,10 +10,44 @@ from ipviz import wording
 from ipviz.algorithms.separated import Tree
 from ipviz.figures import palette, theme
 from ipviz.figures.axes import Spec
+from ipviz.trace import Step
 
 _MOST_BRANCHES = 18
 _MOST_LABELS = 12
 _ABOVE_THE_CUT = -1
+
+
+def tree_layout(tree: Tree, steps: Sequence[Step]) -> dict[str, Any]:
+    """The top of the tree, as the player's dendrogram.js draws it."""
+    cuts = {int(step.details["node"]): index for index, step in enumerate(steps) if index}
+    drawing = _Drawing(tree, cuts)
+    # A parent's number is above its children's.
+    nodes = sorted(drawing.across, reverse=True)
+    parents = {child: node for node in drawing.opened for child in drawing.children(node)}
+    places = {node: place for place, node in enumerate(nodes)}
+    births: dict[int, tuple[int, int]] = {drawing.root: (0, 0)}
+    for node, step in cuts.items():
+        kept, new = steps[step].clusters
+        for child in drawing.children(node):
+            leaves = tree.rows[drawing.leaf_under(child)] in steps[step].points
+            births[child] = step, int(new if leaves else kept)
+    described = []
+    for node in nodes:
+        born, cluster = births.get(node, (None, None))
+        described.append(
+            {
+                "across": drawing.across[node],
+                "height": drawing.level(node),
+                "parent": places[parents[node]] if node in parents else -1,
+                "born": born,
+                "cluster": cluster,
+                "cut": cuts.get(node),
+                "beta": wording.ratio(float(tree.beta[node])),
+                "size": wording.count(int(drawing.sizes[node]), "distinct point"),
+            }
+        )
+    scale = {"low": drawing.floor, "high": drawing.ceiling, "logarithmic": drawing.floor > 0}
+    return {"nodes": described, "leaves": drawing.width, "scale": scale}
 
 
 def tree_figure(tree: Tree, cuts: Mapping[int, int]) -> Spec:
@@ -24,6 +59,7 @@ def tree_figure(tree: Tree, cuts: Mapping[int, int]) -> Spec:
     above = [node for node in cuts if node != drawing.root]
     below = [node for node in drawing.across if node not in chosen and node not in cuts]
     dot = {"color": theme.MUTED, "size": 4}
+    cross = {"color": theme.ALARM, "symbol": "x", "size": 11}
     traces += [
         # There is room to print the betas that matter; the rest show under the pointer.
         drawing.nodes(below, dot, labelled=False),
@@ -38,12 +74,9 @@ def tree_figure(tree: Tree, cuts: Mapping[int, int]) -> Spec:
             },
             labelled=len(chosen) <= _MOST_LABELS,
         ),
-        # The player reveals a mark at the step in its `customdata`.
-        drawing.nodes(list(cuts), {"color": theme.ALARM, "symbol": "x", "size": 11}, labelled=False)
-        | {"customdata": list(cuts.values())},
+        drawing.nodes(list(cuts), cross, labelled=False),
     ]
     layout = {
-        "margin": {"l": 2.7, "r": 1.9, "t": 0.9, "b": 0.6},
         "showlegend": False,
         "hovermode": "closest",
         "xaxis": {"visible": False, "fixedrange": True, "range": [-1, drawing.width]},
@@ -68,15 +101,21 @@ class _Drawing:
 
         top = float(self.heights[self.root]) or 1.0
         gaps = [self.heights[node] for node in self.across if self.heights[node] > 0]
-        self.floor = 0.0
-        self.height_axis: Spec = {"range": [0, 1.05 * top]}
+        self.floor, self.ceiling = 0.0, 1.05 * top
+        self.height_axis: Spec = {"range": [0, self.ceiling]}
         if gaps and top > 10 * min(gaps):
-            self.floor = float(min(gaps)) / 2
-            self.height_axis = {"type": "log", "range": np.log10([self.floor, 1.3 * top]).tolist()}
+            self.floor, self.ceiling = float(min(gaps)) / 2, 1.3 * top
+            decades = np.log10([self.floor, self.ceiling]).tolist()
+            self.height_axis = {"type": "log", "range": decades}
             self.height_axis |= {"dtick": int(np.ceil(np.log10(top / self.floor) / 5))}
 
-    def _children(self, node: int) -> list[int]:
+    def children(self, node: int) -> list[int]:
         return [int(child) for child in self.tree.linkage[node - self.n, :2]]
+
+    def leaf_under(self, node: int) -> int:
+        while node >= self.n:
+            node = self.children(node)[0]
+        return node
 
     def _open(self, cuts: Mapping[int, int]) -> set[int]:
         """Choose the nodes whose children are drawn: all that are cut, then the highest others."""
@@ -86,7 +125,7 @@ class _Drawing:
             _, _, node = heapq.heappop(waiting)
             if node >= self.n and (node in cuts or len(opened) < _MOST_BRANCHES - 1):
                 opened.add(node)
-                for child in self._children(node):
+                for child in self.children(node):
                     heapq.heappush(waiting, (child not in cuts, -self.heights[child], child))
         return opened
 
@@ -97,26 +136,26 @@ class _Drawing:
             node, inherited = waiting.pop()
             self.cluster[node] = chosen.get(node, inherited)
             if node in self.opened:
-                waiting += [(child, self.cluster[node]) for child in self._children(node)[::-1]]
+                waiting += [(child, self.cluster[node]) for child in self.children(node)[::-1]]
             else:
                 self.across[node] = self.width
                 self.width += 1
         # A child's number is below its parent's.
         for node in sorted(self.opened):
-            self.across[node] = sum(self.across[child] for child in self._children(node)) / 2
+            self.across[node] = sum(self.across[child] for child in self.children(node)) / 2
 
-    def _level(self, node: int) -> float:
+    def level(self, node: int) -> float:
         return max(self.floor, float(self.heights[node]))
 
     def branches(self, cluster: int) -> Spec:
         x: list[float | None] = []
         y: list[float | None] = []
         for node in (node for node in self.across if self.cluster[node] == cluster):
-            level = self._level(node)
+            level = self.level(node)
             if node in self.opened:
-                left, right = self._children(node)
+                left, right = self.children(node)
                 x += [*[self.across[left]] * 2, *[self.across[right]] * 2, None]
-                y += [self._level(left), level, level, self._level(right), None]
+                y += [self.level(left), level, level, self.level(right), None]
             else:
                 x += [self.across[node], self.across[node], None]
                 y += [level, self.floor, None]
@@ -138,7 +177,7 @@ class _Drawing:
             "type": "scatter",
             "mode": "markers+text" if labelled else "markers",
             "x": [self.across[node] for node in nodes],
-            "y": [self._level(node) for node in nodes],
+            "y": [self.level(node) for node in nodes],
             "marker": marker | {"opacity": 1, "line": {"width": 0}},
             "text": betas,
             "textposition": "top right",

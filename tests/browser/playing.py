@@ -22,8 +22,8 @@ def button(page, name):
 
 
 def ready(page):
-    """Wait for the charts, which are drawn last."""
-    charts = page.locator(".ipviz-cursor, [data-chart=tree] .main-svg")
+    """Wait for the first picture, with its curves."""
+    charts = page.locator(".ipviz-cursor, .ipviz-branch")
     expect(charts.filter(visible=True).first).to_be_visible()
     return page
 

@@ -34,7 +34,7 @@ def expect_paragraphs(place, markdown):
 def expect_on_stage(page, exhibit):
     if isinstance(exhibit, Replay):
         player = page.get_by_test_id("ipviz-player").filter(has_text=exhibit.dataset.title)
-        expect(player.first.locator(".js-plotly-plot").first).to_be_visible()
+        expect(player.first.locator(".ipviz-paper").first).to_be_visible()
     elif isinstance(exhibit, Drawing):
         expect(page.get_by_test_id("ipviz-board").first).to_contain_text(exhibit.sketch.title)
     else:

@@ -102,7 +102,7 @@ def test_keys_and_buttons_move_through_the_run(replay):
 
 def test_marks_on_the_curve_appear_at_their_step(replay):
     page = ready(replay(step=KINDS.index("merge") - 1))
-    marks = page.locator("[data-chart=potential] .scatterlayer .point:visible")
+    marks = page.locator("[data-chart=potential] .ipviz-paper > .ipviz-mark:visible")
     for count in range(3):
         expect(marks).to_have_count(count)
         page.keyboard.press("ArrowRight")
@@ -270,14 +270,19 @@ def test_presenting_fills_the_screen_with_larger_type(replay):
     expect(button(page, "Play")).to_be_in_viewport(ratio=1)
 
 
-def test_the_tree_marks_each_cut_when_it_is_made(replay):
-    dataset = Recipe("blobs", n=60, centres=3, noise=0.05).build()
-    run = run_search(dataset, Settings(k=3, algorithm="separated"))
+def test_the_tree_has_the_colours_and_cuts_of_each_step(replay):
+    dataset = Recipe("blobs", n=60, centres=4, noise=0.05).build()
+    run = run_search(dataset, Settings(k=4, algorithm="separated"))
     page = ready(replay(dataset, run))
     tree = page.locator("[data-chart=tree]")
     exhibit = trace_of(run).exhibits["tree"]
     for beta in exhibit.beta[exhibit.chosen]:
         expect(tree).to_contain_text(wording.ratio(beta))
-    for step in range(3):
+    for step in range(4):
         go_to(page, step)
-        expect(tree.locator(".trace").last.locator(".point:visible")).to_have_count(step)
+        expect(tree.locator(".ipviz-cut")).to_have_count(step)
+        branches = tree.locator(".ipviz-branch[color]")
+        colours = branches.evaluate_all("all => all.map(each => each.getAttribute('color'))")
+        assert set(colours) == {palette.colour(label) for label in run.labels_at(step)}
+    tree.locator(".ipviz-cut").first.hover()
+    expect(tree.locator(".ipviz-tooltip")).to_contain_text("60 distinct points")

@@ -1,7 +1,7 @@
 """The player on a Streamlit page."""
 
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -19,10 +19,8 @@ from ipviz.stability.explain import distances_to_clusters
 from ipviz.stability.timeline import envy_timeline
 from ipviz.tables import Dataset
 from ipviz.tables.notes import Note
-from ipviz.viewer.player.recording import Recording, build_recording, encode
-from ipviz.viewer.player.replay import plotly_script
+from ipviz.viewer.player.recording import Recording, build_recording, encode, join_recordings
 
-_HAS_PLOTLY = "ipviz-has-plotly"
 # This height reaches from wherever the player begins down to the bottom of the window.
 FILL_SCREEN = "calc(100dvh - var(--ipviz-top) - 0.7rem)"
 
@@ -36,6 +34,13 @@ class Shown:
     recording: Recording
     step: int
     point: int | None
+    # The runs that are shown beside `run`. `step` is then that of the clock that they share.
+    beside: tuple[Run, ...] = ()
+
+    @property
+    def own_step(self) -> int:
+        """The step that `run` is at. It waits at its last while longer runs go on."""
+        return min(self.step, len(self.run.steps) - 1)
 
 
 @dataclass
@@ -79,6 +84,8 @@ def player(
     run: Run,
     *,
     key: str,
+    title: str = "",
+    beside: Mapping[str, Run] | None = None,
     view: View | None = None,
     step: int = 0,
     point: int | None = None,
@@ -98,6 +105,9 @@ def player(
         Pass the same object on every rerun (`progress.compute` keeps it), or the player restarts.
     key : str
         Tells the players of the app apart.
+    title, beside : str, mapping
+        Up to three more runs of `dataset`, by their titles, to show on the same clock; and the
+        title of `run` among them.
     step, point : int
         Where to open; a negative step counts from the end. Passing other values later moves there.
     height : str
@@ -115,8 +125,6 @@ def player(
 
     def take_report() -> dict[str, Any]:
         report: dict[str, Any] = (st.session_state.get(key) or {}).get("report") or {}
-        if report.get("plotly"):
-            st.session_state[_HAS_PLOTLY] = True
         if report.get("serial") == memory.serial and report != memory.report:
             memory.report, memory.position = report, Position(report["step"], report["row"])
             if memory.shown is not None and memory.shown.run is run:
@@ -131,9 +139,10 @@ def player(
     heard = memory.report
     report = take_report()
     page_decides = on_rest is not None and memory.report is heard
-    if recording := _prepare(dataset, run, key, view, spoilers):
-        step = min(step, len(run.steps) - 1) % len(run.steps)
-        asked = Shown(dataset, run, recording, step, point)
+    others = tuple((beside or {}).values())
+    if recording := _prepare(dataset, [(title, run), *(beside or {}).items()], key, view, spoilers):
+        n_steps = max(len(each.steps) for each in (run, *others))
+        asked = Shown(dataset, run, recording, min(step, n_steps - 1) % n_steps, point, others)
         memory.follow(asked, on_page=key in st.session_state, page_decides=page_decides)
     if memory.shown is None:
         return None
@@ -146,7 +155,7 @@ def player(
         "recording": None if held else shown.recording.json,
         "cue": {"step": memory.cue.step, "row": memory.cue.point, "serial": memory.serial},
         "heard": report.get("at"),
-        "answer": _answer(shown),
+        "answers": _answers(shown),
         "height": height,
         "tour": tour,
         "remedies": [
@@ -157,7 +166,6 @@ def player(
         "player", Path(__file__).parent / "js/player_host.js", VIEWER_FOLDER / "player/player.css"
     )
     mount(data=data, key=key, on_report_change=take_report)
-    _send_plotly(key)
     return shown
 
 
@@ -177,9 +185,28 @@ def projection_of(
 
 
 def _prepare(
-    dataset: Dataset, run: Run, key: str, view: View | None, spoilers: bool
+    dataset: Dataset, runs: list[tuple[str, Run]], key: str, view: View | None, spoilers: bool
 ) -> Recording | None:
     picture = projection_of(dataset, view, name=f"{key}-projection")
+    recordings: list[tuple[str, Recording]] = []
+    for place, (title, run) in enumerate(runs):
+        name = f"{key}-beside-{place}" if place else key
+        if (recording := _record(dataset, run, name, picture, spoilers)) is None:
+            return None
+        recordings.append((title, recording))
+    if len(recordings) == 1:
+        return recordings[0][1]
+    return compute(
+        f"{key}-side-by-side",
+        tuple((title, recording.id) for title, recording in recordings),
+        lambda progress: join_recordings(recordings),
+        label="Preparing the replay",
+    )
+
+
+def _record(
+    dataset: Dataset, run: Run, key: str, picture: Projection, spoilers: bool
+) -> Recording | None:
     keep = results_to_keep(dataset.n_points)
     # The timeline is cached separately, so that a new projection need not replay the run.
     timeline = compute(
@@ -202,22 +229,14 @@ def _prepare(
     )
 
 
-def _answer(shown: Shown) -> str | None:
-    """The selected point's distances, for data that is too large for the browser to measure."""
+def _answers(shown: Shown) -> str | None:
+    """The selected point's distances in each run, for data too large for the browser to measure."""
     if shown.point is None or shown.recording.measures_itself:
         return None
-    run, codes = shown.run, trace_of(shown.run).codes_at(shown.step)
-    k = len(run.cluster_names)
-    distances = distances_to_clusters(trace_of(run).locations, codes, k, shown.point, run.aggregate)
-    return encode({"step": shown.step, "row": shown.point, "distances": distances})
-
-
-def _send_plotly(key: str) -> None:
-    """Send Plotly's JavaScript once. It is 5 MB, so it goes in an unchanging message of its own.
-
-    Streamlit does not send such a message twice, and once it has arrived it is not even built.
-    """
-    with st.empty():
-        if not st.session_state.get(_HAS_PLOTLY):
-            mount = component("plotly", Path(__file__).parent / "js/plotly_loader.js")
-            mount(data=plotly_script(), key=f"ipviz-unseen-plotly-{key}")
+    answers = []
+    for run in (shown.run, *shown.beside):
+        trace, step = trace_of(run), min(shown.step, len(run.steps) - 1)
+        codes, k = trace.codes_at(step), len(run.cluster_names)
+        distances = distances_to_clusters(trace.locations, codes, k, shown.point, run.aggregate)
+        answers.append({"step": step, "row": shown.point, "distances": distances})
+    return encode(answers)

@@ -25,6 +25,7 @@ const OUTLINES = {
   "triangle-down": polygon(3, [1.4], 0.5),
   cross: polygon(12, [1.25, 0.62, 1.25], 0.5),
   star: polygon(10, [1.45, 0.7]),
+  x: polygon(12, [1.3, 0.5, 1.3], 2),
 };
 
 /**
@@ -45,6 +46,15 @@ export function traceMarker(context, shape, x, y, radius) {
     context.arc(x, y, radius, 0, 2 * Math.PI);
   }
   context.closePath();
+}
+
+/**
+ * A marker as SVG path data.
+ * @type {(shape: string, x: number, y: number, radius: number) => string}
+ */
+export function markerPath(shape, x, y, radius) {
+  const outline = OUTLINES[shape] ?? polygon(20, [1]);
+  return `M${outline.map(([across, down]) => [x + radius * across, y + radius * down]).join("L")}Z`;
 }
 
 /**

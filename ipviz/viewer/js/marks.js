@@ -2,6 +2,7 @@
 
 /**
  * @typedef {[number, number]} Spot
+ * @typedef {[Spot, Spot]} Line
  * @typedef {{context: CanvasRenderingContext2D, theme: import("./theme.js").Theme}} Pen
  */
 
@@ -46,15 +47,18 @@ export function brackets(pen, [x, y], reach, colour) {
  * @param {Spot} from
  * @param {Spot} to
  * @param {{colour: string, gap: number, grown: number}} look `grown` goes from 0 to 1
+ * @returns {Line[]} its shaft and barbs, once it has grown
  */
 export function arrow(pen, from, to, { colour, gap, grown }) {
   const { context, theme } = pen;
   const head = theme.fontSize * 0.7;
   const room = Math.hypot(to[0] - from[0], to[1] - from[1]) - gap - theme.fontSize;
-  const tip = gap + head + Math.max(0, Math.min(room, 5000) - head) * grown;
+  const growth = Math.max(0, Math.min(room, 5000) - head);
+  const tip = gap + head + growth * grown;
+  const angle = Math.atan2(to[1] - from[1], to[0] - from[0]);
   context.save();
   context.translate(...from);
-  context.rotate(Math.atan2(to[1] - from[1], to[0] - from[0]));
+  context.rotate(angle);
   context.beginPath();
   context.moveTo(gap, 0);
   context.lineTo(tip, 0);
@@ -63,6 +67,13 @@ export function arrow(pen, from, to, { colour, gap, grown }) {
   context.lineTo(tip - head, 0.6 * head);
   stroke(pen, colour, theme.fontSize / 5);
   context.restore();
+  /** @type {(along: number, aside: number) => Spot} */
+  const at = (along, aside) => [
+    from[0] + along * Math.cos(angle) - aside * Math.sin(angle),
+    from[1] + along * Math.sin(angle) + aside * Math.cos(angle),
+  ];
+  const tails = [at(gap, 0), at(gap + growth, 0.6 * head), at(gap + growth, -0.6 * head)];
+  return tails.map((tail) => [tail, at(gap + head + growth, 0)]);
 }
 
 /**
@@ -106,18 +117,20 @@ function hull(spots) {
  * @param {Pen} pen
  * @param {Spot[]} spots
  * @param {{colour: string, gap: number, dashed?: boolean}} look
+ * @returns {Line[]} its sides
  */
 export function outline(pen, spots, { colour, gap, dashed = false }) {
-  if (!spots.length) return;
+  if (!spots.length) return [];
   const { context, theme } = pen;
   const corners = [-gap, gap].flatMap((across) => [-gap, gap].map((down) => [across, down]));
   const outermost = spots.length > 2 ? hull(spots) : spots;
   const around = outermost.flatMap(([x, y]) =>
     corners.map(([across, down]) => /** @type {Spot} */ ([x + across, y + down])),
   );
+  const posts = hull(around);
   context.save();
   context.beginPath();
-  for (const corner of hull(around)) context.lineTo(...corner);
+  for (const post of posts) context.lineTo(...post);
   context.lineJoin = "round";
   context.closePath();
   context.fillStyle = context.strokeStyle = colour;
@@ -127,6 +140,17 @@ export function outline(pen, spots, { colour, gap, dashed = false }) {
   context.globalAlpha = 0.09;
   context.fill();
   context.restore();
+  return posts.map((post, i) => [post, posts[(i + 1) % posts.length]]);
+}
+
+/**
+ * The size of a plate for some text. It leaves the pen in the plate's font.
+ * @type {(pen: Pen, text: string) => Spot}
+ */
+export function badgeSize({ context, theme }, text) {
+  const height = theme.fontSize * 1.15;
+  context.font = `700 ${theme.fontSize * 0.9}px ${theme.font}`;
+  return [context.measureText(text).width + height * 0.65, height];
 }
 
 /**
@@ -136,10 +160,9 @@ export function outline(pen, spots, { colour, gap, dashed = false }) {
  * @param {Spot} spot
  * @param {string} colour of the plate, as #rrggbb
  */
-export function badge({ context, theme }, text, [x, y], colour) {
-  const height = theme.fontSize * 1.15;
-  context.font = `700 ${theme.fontSize * 0.9}px ${theme.font}`;
-  const width = context.measureText(text).width + height * 0.65;
+export function badge(pen, text, [x, y], colour) {
+  const { context, theme } = pen;
+  const [width, height] = badgeSize(pen, text);
   context.beginPath();
   context.roundRect(x - width / 2, y - height / 2, width, height, 3);
   context.fillStyle = colour;
@@ -154,17 +177,22 @@ export function badge({ context, theme }, text, [x, y], colour) {
   context.fillText(text, x, y + 0.5);
 }
 
-/** In ems. */
-export const CAPTION_SIZE = 0.92;
+/**
+ * The size of a caption. It leaves the pen in the caption's font.
+ * @type {(pen: Pen, text: string, bold: boolean) => Spot}
+ */
+export function captionSize({ context, theme }, text, bold) {
+  context.font = `${bold ? 700 : 400} ${theme.fontSize * 0.92}px ${theme.font}`;
+  return [context.measureText(text).width + 3, theme.fontSize * 0.9];
+}
 
 /**
  * Small text, centred on a spot.
- * @param {Pen} pen
- * @param {string} text
- * @param {Spot} spot
+ * @type {(pen: Pen, text: string, spot: Spot, bold: boolean) => void}
  */
-export function caption({ context, theme }, text, spot) {
-  context.font = `${theme.fontSize * CAPTION_SIZE}px ${theme.font}`;
+export function caption(pen, text, spot, bold) {
+  const { context, theme } = pen;
+  captionSize(pen, text, bold);
   context.textAlign = "center";
   context.textBaseline = "middle";
   context.lineJoin = "round";
@@ -176,16 +204,17 @@ export function caption({ context, theme }, text, spot) {
 }
 
 /**
- * Round numbers between two values.
- * @param {number} low
- * @param {number} high
+ * Round numbers from one value to another, with at most `gaps` gaps between them.
+ * @type {(low: number, high: number, gaps: number) => number[]}
  */
-function ticks(low, high) {
-  const rough = (high - low) / 6;
+export function roundNumbers(low, high, gaps) {
+  const rough = (high - low) / gaps || 1;
   const power = 10 ** Math.floor(Math.log10(rough));
   const gap = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
   const first = Math.ceil(low / gap);
-  return Array.from({ length: 7 }, (_, i) => Number(((first + i) * gap).toPrecision(14)));
+  return Array.from({ length: gaps + 1 }, (_, i) =>
+    Number(((first + i) * gap).toPrecision(14)),
+  ).filter((value) => value <= high);
 }
 
 /**
@@ -193,6 +222,7 @@ function ticks(low, high) {
  * @param {Pen} pen
  * @param {import("./viewport.js").Viewport} viewport
  * @param {[string, string]} names a picture of one dimension has no second name
+ * @returns {{centre: Spot, size: Spot}[]} the places that it wrote on
  */
 export function axes({ context, theme }, viewport, [across, up]) {
   const { left, right, bottom, top } = viewport.visible;
@@ -205,23 +235,31 @@ export function axes({ context, theme }, viewport, [across, up]) {
   context.fillStyle = theme.text;
   context.globalAlpha = 0.7;
   context.textBaseline = "middle";
-  context.textAlign = "right";
-  context.fillText(`${across} →`, width - em / 2, height - em * 0.7);
-  const end = width - context.measureText(across).width - 4 * em;
   context.textAlign = "center";
-  for (const value of ticks(left, right)) {
+  /** @type {{centre: Spot, size: Spot}[]} */
+  const written = [];
+  /** `side` is 1 for text that starts at x, and -1 for text that ends there.
+   * @type {(words: string, x: number, y: number, side: number) => void} */
+  const write = (words, x, y, side) => {
+    const { width: length } = context.measureText(words);
+    written.push({ centre: [x + (side * length) / 2, y], size: [length + 4, em] });
+    context.fillText(words, x + (side * length) / 2, y);
+  };
+  write(`${across} →`, width - em / 2, height - em * 0.7, -1);
+  const end = width - context.measureText(across).width - 4 * em;
+  for (const value of roundNumbers(left, right, width < 15 * em ? 4 : 6)) {
     const x = viewport.screenX(value);
     if (x < em || x > end) continue;
-    context.fillText(text(value), x, height - em * 0.8);
+    write(text(value), x, height - em * 0.8, 0);
     context.fillRect(x, height - 4, 1, 4);
   }
-  context.textAlign = "left";
-  if (up) context.fillText(`↑ ${up}`, em / 2, em * 0.9);
-  for (const value of up ? ticks(bottom, top) : []) {
+  if (up) write(`↑ ${up}`, em / 2, em * 0.9, 1);
+  for (const value of up ? roundNumbers(bottom, top, 6) : []) {
     const y = viewport.screenY(value);
     if (y < 2 * em || y > height - 2 * em) continue;
-    context.fillText(text(value), em / 2, y);
+    write(text(value), em / 2, y, 1);
     context.fillRect(0, y, 4, 1);
   }
   context.restore();
+  return written;
 }

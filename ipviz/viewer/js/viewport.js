@@ -6,11 +6,11 @@ const MIN_ZOOM = 0.5;
 const MAX_ZOOM = 1e12;
 
 /**
+ * A view that fits some of a recording's points.
  * @param {import("../player/js/recording.js").Recording} recording
  * @param {Iterable<number>} points
- * @returns {Bounds}
  */
-export function boundsOf({ x, y }, points) {
+export function viewportOn({ x, y, sameScale }, points = x.keys()) {
   const bounds = { left: Infinity, right: -Infinity, bottom: Infinity, top: -Infinity };
   for (const point of points) {
     bounds.left = Math.min(bounds.left, x[point]);
@@ -18,7 +18,7 @@ export function boundsOf({ x, y }, points) {
     bounds.bottom = Math.min(bounds.bottom, y[point]);
     bounds.top = Math.max(bounds.top, y[point]);
   }
-  return bounds;
+  return new Viewport(bounds, sameScale);
 }
 
 export class Viewport {

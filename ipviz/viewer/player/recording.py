@@ -13,10 +13,9 @@ import numpy as np
 from ipviz import wording
 from ipviz.arrays import Floats, Ints
 from ipviz.distances import metrics
-from ipviz.figures import curves
-from ipviz.figures.palette import cluster_styles
+from ipviz.figures import palette
 from ipviz.figures.projections import Projection
-from ipviz.figures.tree import tree_figure
+from ipviz.figures.tree import tree_layout
 from ipviz.progress import Progress, silent
 from ipviz.run import Run, trace_of
 from ipviz.stability.timeline import Timeline, envy_timeline
@@ -37,6 +36,8 @@ class Recording:
     # The envy at each step, at the verdict's α.
     timeline: Timeline
     measures_itself: bool
+    # The cluster of each point that is drawn, at the first step and at the last.
+    ends: tuple[Ints, Ints]
 
 
 def build_recording(
@@ -73,7 +74,7 @@ def build_recording(
             "names": dataset.names[rows].tolist(),
             "sampled": len(rows) < dataset.n_points,
             "magnify": magnified if len(magnified) else None,
-            "clusters": cluster_styles(run.cluster_names),
+            "clusters": palette.cluster_styles(run.cluster_names),
             "labels": _label_changes(run, point_of_row),
             "envy": _envy_changes(judged),
             "mildEnvy": None if judged is strict else _envy_changes(strict),
@@ -93,8 +94,52 @@ def build_recording(
             "spoilers": spoilers,
         }
     )
-    digest = hashlib.sha256(text.encode()).hexdigest()[:16]
-    return Recording(digest, dataset.title, verdict, text, judged, space is not None)
+    ends = trace.codes_at(0)[rows], trace.codes_at(-1)[rows]
+    return Recording(_digest(text), dataset.title, verdict, text, judged, space is not None, ends)
+
+
+def join_recordings(titled: Sequence[tuple[str, Recording]]) -> Recording:
+    """Put runs, each with a title, on one clock. They must share their picture.
+
+    The result has the first run's verdict and timeline.
+    """
+    first = titled[0][1]
+    runs = [json.loads(recording.json) for _, recording in titled]
+    for run, (title, recording) in zip(runs, titled, strict=True):
+        names = [style["name"] for style in run["clusters"]]
+        looks = _matching_looks(first, len(runs[0]["clusters"]), recording, len(names))
+        run["clusters"] = [
+            {"name": name, "colour": palette.colour(look), "shape": palette.shape(look)}
+            for name, look in zip(names, looks, strict=True)
+        ]
+        run["runTitle"] = title
+    # The points, their names and their features are sent once.
+    shared = {key: value for key, value in runs[0].items() if all(r[key] == value for r in runs)}
+    own = [{key: value for key, value in run.items() if key not in shared} for run in runs]
+    text = encode(shared | {"runs": own})
+    measures_itself = all(recording.measures_itself for _, recording in titled)
+    return replace(first, id=_digest(text), json=text, measures_itself=measures_itself)
+
+
+def _matching_looks(model: Recording, model_k: int, other: Recording, k: int) -> list[int]:
+    """For each of `other`'s clusters, the cluster of `model` that shares most of its points.
+
+    Runs from one start look alike at that start, and any others at their ends. Clusters that are
+    left over get looks that `model` does not use.
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    at_start, at_end = shared = np.zeros((2, k, max(k, model_k)))
+    for counts, own, models in zip(shared, other.ends, model.ends, strict=True):
+        np.add.at(counts, (own, models), 1)
+    same_start = max((at_start > 0).sum(axis=axis).max() for axis in (0, 1)) == 1
+    # Half a point's worth, shared among the clusters, settles ties in favour of their own looks.
+    score = at_end + same_start * (at_end.sum() + 1) * at_start + np.eye(*at_end.shape) / (2 * k)
+    return [int(look) for look in linear_sum_assignment(score, maximize=True)[1]]
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def encode(value: object) -> str:
@@ -165,10 +210,9 @@ def _charts(run: Run, timeline: Timeline, alpha: float) -> list[dict[str, Any]]:
     if any(step.band for step in run.steps):
         band = np.array([step.band or (step.potential,) * 2 for step in run.steps], np.float64).T
         note = "bounds"
-    kinds = [step.kind for step in run.steps]
     worst, envious = timeline.worst.astype(np.float64), timeline.n_envious.astype(np.float64)
     sampled = timeline.estimated
-    in_sample = np.full(len(kinds), sampled)
+    in_sample = np.full(len(run.steps), sampled)
     uncounted = in_sample.copy()
     if run.status == "stable" and alpha == run.alpha:
         envious[-1], uncounted[-1] = 0, False
@@ -179,7 +223,7 @@ def _charts(run: Run, timeline: Timeline, alpha: float) -> list[dict[str, Any]]:
             "title": title,
             "note": note,
             "meaning": "How spread out the clusters are." if title.startswith("Potential") else "",
-            "figure": curves.potential_figure(potential, kinds, band=band, estimated=any(guessed)),
+            "marks": _marks(run),
             "values": potential,
             "estimated": guessed,
             "band": None if band is None else list(band),
@@ -189,7 +233,7 @@ def _charts(run: Run, timeline: Timeline, alpha: float) -> list[dict[str, Any]]:
             "title": "Worst violation",
             "note": "in the sample" if sampled else "",
             "meaning": "Distance to own cluster ÷ to nearest other.",
-            "figure": curves.violation_figure(worst, alpha, estimated=sampled),
+            "marks": {},
             "values": worst,
             "estimated": in_sample,
             "band": None,
@@ -201,7 +245,7 @@ def _charts(run: Run, timeline: Timeline, alpha: float) -> list[dict[str, Any]]:
             "meaning": "Milder envy is not counted here."
             if alpha > 1
             else "They would rather be in another cluster.",
-            "figure": curves.envious_figure(envious, estimated=sampled),
+            "marks": {},
             "values": envious,
             "estimated": uncounted,
             "band": None,
@@ -209,9 +253,16 @@ def _charts(run: Run, timeline: Timeline, alpha: float) -> list[dict[str, Any]]:
     ]
 
 
+def _marks(run: Run) -> dict[str, Ints]:
+    """The steps that merge or split, and those at which a replayed search was found at fault."""
+    marks: dict[str, list[int]] = {}
+    for index, step in enumerate(run.steps):
+        landmark = [step.kind] if step.kind in ("merge", "split") else []
+        for kind in (*landmark, *step.details.get("flags", ())):
+            marks.setdefault(kind, []).append(index)
+    return {kind: np.array(steps) for kind, steps in marks.items()}
+
+
 def _tree(run: Run) -> dict[str, Any] | None:
-    if "tree" not in trace_of(run).exhibits:
-        return None
-    steps = enumerate(run.steps)
-    cuts = {int(step.details["node"]): index for index, step in steps if "node" in step.details}
-    return tree_figure(trace_of(run).exhibits["tree"], cuts)
+    exhibits = trace_of(run).exhibits
+    return tree_layout(exhibits["tree"], run.steps) if "tree" in exhibits else None

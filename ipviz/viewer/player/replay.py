@@ -1,13 +1,9 @@
 """The player and a run in one HTML file, which works offline."""
 
-import base64
-import gzip
 import html
 import json
 import re
 import tomllib
-from functools import cache
-from importlib.resources import files
 from pathlib import Path
 
 from ipviz.paths import APP_FOLDER
@@ -33,22 +29,23 @@ _REPLAY = """<!doctype html>
 
 
 def replay_html(recording: Recording, step: int = 0, point: int | None = None) -> bytes:
-    """One page that holds the player, Plotly and the run, and opens at `step`."""
-    position = {"step": step, "row": point}
-    saved = json.dumps(
-        {"scene": recording.json, "position": position, "plotly": packed_plotly_script()}
-    )
-    sheets = [(_HERE / name).read_text(encoding="utf-8") for name in ("player.css", "replay.css")]
+    """One page that holds the player and the run. It opens at `step`, or at its `#step=N`."""
+    saved = json.dumps({"recording": recording.json, "position": {"step": step, "row": point}})
+    frame_css = (_HERE / "replay.css").read_text(encoding="utf-8")
     return _REPLAY.format(
         title=html.escape(recording.title),
-        style="\n".join([_theme_css(), *sheets]),
+        style="\n".join([theme_css(), player_css(), frame_css]),
         player=bundle(_HERE / "js/replay.js"),
         # A name such as "</script>" must not end the element that it is in.
         saved=saved.replace("<", "\\u003c"),
     ).encode()
 
 
-def _theme_css() -> str:
+def player_css() -> str:
+    return (_HERE / "player.css").read_text(encoding="utf-8")
+
+
+def theme_css() -> str:
     """The app's colours, under the names that Streamlit gives them inside a component."""
     config = tomllib.loads((APP_FOLDER / ".streamlit/config.toml").read_text(encoding="utf-8"))
 
@@ -60,24 +57,3 @@ def _theme_css() -> str:
         return f":root {{ {colours}color-scheme: {mode}; }}"
 
     return f"{rule('light')}\n@media (prefers-color-scheme: dark) {{ {rule('dark')} }}"
-
-
-@cache
-def plotly_script() -> bytes:
-    """Plotly from the installed package, as a module that hands it to js/charts.js.
-
-    This copy is separate from the one that Streamlit loads for its own charts.
-    """
-    bundle = files("plotly").joinpath("package_data/plotly.min.js").read_bytes()
-    return (
-        # Plotly 5 takes itself for a CommonJS module only if `exports` exists too.
-        b"const module = { exports: {} }, exports = module.exports;\n" + bundle + b"\n"
-        b"globalThis.ipvizPlotly = module.exports;\n"
-        b'dispatchEvent(new Event("ipviz-plotly-loaded"));\n'
-    )
-
-
-@cache
-def packed_plotly_script() -> str:
-    """`plotly_script`, gzipped and in base64, so that a notebook can hold many replays."""
-    return base64.b64encode(gzip.compress(plotly_script(), compresslevel=6, mtime=0)).decode()

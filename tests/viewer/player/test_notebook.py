@@ -21,7 +21,9 @@ LINE = [[0], [1], [2], [6], [7], [20]]
 
 
 def scene_in(page):
-    return json.loads(json.loads(re.search(r'\((\{"scene".*\})\);</script>', page)[1])["scene"])
+    return json.loads(
+        json.loads(re.search(r'\((\{"recording".*\})\);</script>', page)[1])["recording"]
+    )
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 // The player inside Streamlit. It reports back only when the viewer comes to rest.
 
-import { plotly } from "../../../viewer/player/js/charts.js";
 import { decode } from "../../../viewer/player/js/decode.js";
 import { Player } from "../../../viewer/player/js/player.js";
 import { measureTop } from "./page_top.js";
@@ -12,7 +11,7 @@ import { measureTop } from "./page_top.js";
  * @property {string | null} recording left out once the browser has reported that it holds it
  * @property {import("../../../viewer/player/js/recording.js").Position & {serial: number}} cue where the page wants the player
  * @property {number | null} heard when the last report that reached the server was made
- * @property {string | null} answer
+ * @property {string | null} answers the selected point's distances in each run, where the browser cannot measure them
  * @property {string} height a CSS length, which may use --ipviz-top
  * @property {boolean} tour
  * @property {boolean[]} remedies for each warning, whether the page can apply its remedy
@@ -67,9 +66,10 @@ class Connection {
     }
     const fresh = !this.player;
     const player = (this.player ??= this.#mount(this.recording));
-    if (fresh || cued) player.playback.position = this.position;
+    if (fresh || cued) player.clock.position = this.position;
     player.element.style.setProperty("--ipviz-height", data.height);
-    player.explanation.answer = data.answer === null ? null : decode(data.answer);
+    const answers = data.answers === null ? [] : decode(data.answers);
+    player.panes.forEach(({ explanation }, run) => (explanation.answer = answers[run] ?? null));
     player.followTheme();
   }
 
@@ -77,7 +77,7 @@ class Connection {
   #mount(recording) {
     const { data, parentElement } = this.component;
     const remedies = data.remedies.map((can, warning) => (can ? () => this.#send(warning) : null));
-    const options = { tour: data.tour, roomy: true, remedies };
+    const options = { tour: data.tour, roomy: true, connected: true, remedies };
     const player = new Player(parentElement, recording, () => this.#changed(), options);
     addEventListener("pointerdown", this.#leave, true);
     addEventListener("click", this.#followAfterReport, true);
@@ -87,16 +87,16 @@ class Connection {
 
   #changed() {
     if (!this.player) return;
-    this.position = this.player.playback.position;
+    this.position = this.player.clock.position;
     clearTimeout(this.timer);
-    if (!this.player.playback.playing) this.timer = setTimeout(() => this.#report(), REST_MS);
+    if (!this.player.clock.playing) this.timer = setTimeout(() => this.#report(), REST_MS);
   }
 
   /** A link or download outside the player must find the step that is on show. @param {Event} event */
   #leave = (event) => {
     const { player } = this;
     if (!player || event.composedPath().includes(player.element)) return;
-    if (player.playback.playing) player.playback.toggle();
+    if (player.clock.playing) player.clock.toggle();
     this.#report();
   };
 
@@ -128,10 +128,9 @@ class Connection {
   #send(remedy = null) {
     this.reported = JSON.stringify(this.position);
     const at = Date.now();
-    const held = { recording: this.recordingId, plotly: Boolean(plotly()) };
     this.component.setStateValue("report", {
       ...this.position,
-      ...held,
+      recording: this.recordingId,
       remedy,
       serial: this.serial,
       at,

@@ -1,13 +1,13 @@
 // What a step did, drawn over the points: fences, an arrow, and the points that are spoken of.
 
 import { traceMarker } from "../../js/markers.js";
-import { arrow, badge, brackets, edge, outline } from "../../js/marks.js";
-import { shorten } from "../../js/wording.js";
-import { writeLabels } from "./labels.js";
+import { arrow, brackets, edge, outline } from "../../js/marks.js";
+import { nameSelected, writeLabels } from "./labels.js";
 import { RING } from "./scatter.js";
 
 /**
  * @typedef {import("../../js/marks.js").Spot} Spot
+ * @typedef {import("./room.js").Room} Room
  * @typedef {import("./scatter.js").Scatter} Scatter
  */
 
@@ -16,29 +16,46 @@ const ENLARGED = 1.6;
 
 /**
  * @param {Scatter} scatter
+ * @param {Room} room
  * @param {number} grown how far the step's animation has come, from 0 to 1
  */
-export function annotate(scatter, grown) {
+export function annotate(scatter, room, grown) {
+  const { pen, playback } = scatter;
   const centres = centresOf(scatter);
-  fenceChanges(scatter);
-  markSubject(scatter);
-  const path = markMove(scatter, centres, grown);
-  writeLabels(scatter, centres, path);
+  if (!playback.waiting) {
+    fenceChanges(scatter, room);
+    markSubject(scatter, room);
+    markMove(scatter, room, centres, grown);
+  }
+  const point = playback.selected ?? playback.introduced;
+  const gap = scatter.radius * RING * (point === playback.introduced ? ENLARGED : 1) + 5;
+  // The plate is given its place first and drawn last, over the tour's veil.
+  const drawPlate = point === null ? null : nameSelected(scatter, room, point, gap);
+  writeLabels(scatter, room, centres);
   introduce(scatter);
-  markSelected(scatter);
+  if (point !== null) brackets(pen, scatter.spot(point), gap, pen.theme.accent);
+  drawPlate?.();
 }
 
 /**
  * @param {Scatter} scatter
+ * @param {Room} room
  * @param {number} cluster
  * @param {Iterable<number>} points
  * @param {boolean} inner whether it is drawn inside another fence
  */
-export function fence(scatter, cluster, points = scatter.playback.members(cluster), inner = false) {
+export function fence(
+  scatter,
+  room,
+  cluster,
+  points = scatter.playback.members(cluster),
+  inner = false,
+) {
   const { colour } = scatter.playback.recording.clusters[cluster];
   const spots = Array.from(points, (point) => scatter.spot(point));
   const gap = scatter.radius * RING + (inner ? 0 : 4);
-  outline(scatter.pen, spots, { colour, gap, dashed: inner });
+  const sides = outline(scatter.pen, spots, { colour, gap, dashed: inner });
+  for (const side of sides) room.keepClearOfLine(...side, 2);
 }
 
 /** The middle of each cluster; null for an empty one. @type {(scatter: Scatter) => (Spot | null)[]} */
@@ -53,23 +70,24 @@ function centresOf({ playback: { recording, labels }, screen }) {
   return sums.map(({ x, y, size }) => (size ? [x / size, y / size] : null));
 }
 
-/** @param {Scatter} scatter */
-function fenceChanges(scatter) {
+/** @type {(scatter: Scatter, room: Room) => void} */
+function fenceChanges(scatter, room) {
   const { recording, step, labels } = scatter.playback;
   const { steps } = recording;
   const kind = steps.kinds[step];
   const moved = labels.changedAt(step);
   if (kind === "split") {
-    fence(scatter, steps.first[step]);
-    fence(scatter, steps.second[step]);
+    fence(scatter, room, steps.first[step]);
+    fence(scatter, room, steps.second[step]);
   } else if (kind === "merge") {
-    fence(scatter, steps.first[step]);
-    fence(scatter, steps.second[step], moved, true);
+    fence(scatter, room, steps.first[step]);
+    fence(scatter, room, steps.second[step], moved, true);
   } else if (kind === "refresh") {
-    fence(scatter, steps.first[step], undefined, true);
+    fence(scatter, room, steps.first[step], undefined, true);
   } else if (kind !== "start" && kind !== "move" && moved.length) {
     const target = labels.now[moved[0]];
-    if (moved.every((point) => labels.now[point] === target)) fence(scatter, target, moved, true);
+    if (moved.every((point) => labels.now[point] === target))
+      fence(scatter, room, target, moved, true);
   }
 }
 
@@ -114,60 +132,53 @@ function introduce(scatter) {
 
 /**
  * @param {Scatter} scatter
+ * @param {Room} room
  * @param {(Spot | null)[]} centres
  * @param {number} grown
- * @returns {[Spot, Spot] | null} the ends of the arrow, if the step has one
  */
-function markMove(scatter, centres, grown) {
+function markMove(scatter, room, centres, grown) {
   const { playback, pen } = scatter;
   const { steps, clusters } = playback.recording;
   const point = steps.subject[playback.step];
-  if (steps.kinds[playback.step] !== "move" || point < 0) return null;
+  if (steps.kinds[playback.step] !== "move" || point < 0) return;
   const gap = scatter.radius * RING + 4;
   const [from, to] = [scatter.spot(point), centres[playback.labels.now[point]]];
   const look = { colour: pen.theme.text, gap, grown };
   const shortest = gap + 2.5 * pen.theme.fontSize;
-  /** @type {[Spot, Spot]} */
-  let path;
+  let strokes;
   if (to && Math.hypot(to[0] - from[0], to[1] - from[1]) > shortest) {
-    path = [from, to];
-    arrow(pen, ...path, look);
+    strokes = arrow(pen, from, to, look);
   } else {
     // The point is already amid its new cluster, so the arrow arrives from the old one's side.
     const [x, y] = centres[steps.first[playback.step]] ?? from;
     const angle = Math.atan2(y - from[1], x - from[0]);
     const length = Math.max(shortest, Math.min(2 * shortest, Math.hypot(x - from[0], y - from[1])));
-    path = [[from[0] + length * Math.cos(angle), from[1] + length * Math.sin(angle)], from];
-    arrow(pen, ...path, { ...look, gap: 0 });
+    /** @type {Spot} */
+    const tail = [from[0] + length * Math.cos(angle), from[1] + length * Math.sin(angle)];
+    strokes = arrow(pen, tail, from, { ...look, gap: 0 });
   }
+  for (const stroke of strokes) room.keepClearOfLine(...stroke, 2);
   // The colour that it left shrinks away.
   pen.context.beginPath();
   const left = clusters[steps.first[playback.step]];
   traceMarker(pen.context, left.shape, ...from, gap * 0.7 * (1 - grown));
   pen.context.fillStyle = left.colour;
   pen.context.fill();
-  return path;
 }
 
-/** The point that the sentence is about, joined to the other one named. @param {Scatter} scatter */
-function markSubject(scatter) {
+/**
+ * The point that the sentence is about, joined to the other one named.
+ * @type {(scatter: Scatter, room: Room) => void}
+ */
+function markSubject(scatter, room) {
   const { pen, playback } = scatter;
   const { subject, partner } = playback.recording.steps;
   if (subject[playback.step] < 0) return;
-  const spot = scatter.spot(subject[playback.step]);
-  if (partner[playback.step] >= 0) edge(pen, spot, scatter.spot(partner[playback.step]));
-  brackets(pen, spot, scatter.radius * RING + 3, pen.theme.text);
-}
-
-/** @param {Scatter} scatter */
-function markSelected(scatter) {
-  const { playback, pen } = scatter;
-  const point = playback.selected ?? playback.introduced;
-  if (point === null) return;
-  const [x, y] = scatter.spot(point);
-  const gap = scatter.radius * RING * (point === playback.introduced ? ENLARGED : 1) + 5;
-  const lift = gap + pen.theme.fontSize;
-  const name = shorten(playback.recording.names[point], 24);
-  brackets(pen, [x, y], gap, pen.theme.accent);
-  badge(pen, name, [x, y < 2 * lift ? y + lift : y - lift], pen.theme.accent);
+  const [spot, reach] = [scatter.spot(subject[playback.step]), scatter.radius * RING + 3];
+  if (partner[playback.step] >= 0) {
+    edge(pen, spot, scatter.spot(partner[playback.step]));
+    room.keepClearOfLine(spot, scatter.spot(partner[playback.step]), 2);
+  }
+  brackets(pen, spot, reach, pen.theme.text);
+  room.keepClearOfBox(spot, [2 * reach + 2, 2 * reach + 2]);
 }

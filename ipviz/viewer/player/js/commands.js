@@ -14,8 +14,8 @@ import { element, icon } from "../../js/dom.js";
 /** @type {(steps: number) => Command["run"]} */
 const stepBy =
   (steps) =>
-  ({ playback }) =>
-    playback.seek(playback.step + steps);
+  ({ clock }) =>
+    clock.seek(clock.step + steps);
 
 export const PAUSE_ICON = "M8 5v14M16 5v14";
 
@@ -25,7 +25,7 @@ export const COMMANDS = {
     label: "Play or pause",
     keys: [" ", "k"],
     icon: "M8 5v14l11-7z",
-    run: ({ playback }) => playback.toggle(),
+    run: ({ clock }) => clock.toggle(),
   },
   next: {
     label: "Next step",
@@ -52,45 +52,45 @@ export const COMMANDS = {
     label: "Next merge or split",
     keys: ["n"],
     icon: "M2 12h9M8 8l4 4-4 4M19 8l4 4-4 4-4-4z",
-    run: ({ playback }) => playback.seekLandmark(1),
+    run: ({ clock }) => clock.seekLandmark(1),
   },
   previousLandmark: {
     label: "Previous merge or split",
     keys: ["p"],
     icon: "M22 12h-9M16 8l-4 4 4 4M5 8l4 4-4 4-4-4z",
-    run: ({ playback }) => playback.seekLandmark(-1),
+    run: ({ clock }) => clock.seekLandmark(-1),
   },
-  faster: { label: "Faster", keys: ["]", "."], run: ({ playback }) => playback.shiftSpeed(1) },
-  slower: { label: "Slower", keys: ["[", ","], run: ({ playback }) => playback.shiftSpeed(-1) },
+  faster: { label: "Faster", keys: ["]", "."], run: ({ clock }) => clock.shiftSpeed(1) },
+  slower: { label: "Slower", keys: ["[", ","], run: ({ clock }) => clock.shiftSpeed(-1) },
   envious: {
     label: "Explain the next envious point",
     keys: ["e"],
-    run: ({ playback }) => playback.selectNextEnvious(),
+    run: ({ clock }) => clock.selectNextEnvious(),
   },
   dismiss: { label: "Close the explanation", keys: ["Escape"], run: (player) => player.dismiss() },
   zoomIn: {
     label: "Zoom in",
     keys: ["+", "="],
     icon: "M5 12h14M12 5v14",
-    run: ({ stage }) => stage.zoomBy(1.5),
+    run: ({ panes }) => panes[0].stage.zoomBy(1.5),
   },
   zoomOut: {
     label: "Zoom out",
     keys: ["-"],
     icon: "M5 12h14",
-    run: ({ stage }) => stage.zoomBy(1 / 1.5),
+    run: ({ panes }) => panes[0].stage.zoomBy(1 / 1.5),
   },
   fit: {
     label: "Show all points",
     keys: ["0"],
     icon: "M4 11l8-7 8 7M6 10v10h12V10",
-    run: ({ stage }) => stage.resetZoom(),
+    run: ({ panes }) => panes.forEach(({ stage }) => stage.resetZoom()),
   },
   magnify: {
     label: "Magnify a point's cluster",
     keys: ["m"],
     icon: "M4 10a6 6 0 1 0 12 0a6 6 0 1 0-12 0M15 15l5 5",
-    run: ({ stage }) => stage.toggleInset(),
+    run: ({ panes }) => panes.forEach(({ stage }) => stage.toggleInset()),
   },
   picture: {
     label: "Save this step as PNG",
@@ -102,8 +102,7 @@ export const COMMANDS = {
     label: "Present full screen",
     keys: ["f"],
     icon: "M4 9V4h5M15 4h5v5M20 15v5h-5M9 20H4v-5",
-    run: (player) =>
-      document.fullscreenElement ? document.exitFullscreen() : player.element.requestFullscreen?.(),
+    run: (player) => player.present(),
   },
   tour: {
     label: "Show the tour",

@@ -1,7 +1,8 @@
 // The writing on the picture: what each pile holds, and the names of points and clusters.
 
-import { badge, caption, CAPTION_SIZE } from "../../js/marks.js";
+import { badge, badgeSize, caption, captionSize } from "../../js/marks.js";
 import { shorten, whole } from "../../js/wording.js";
+import { Room } from "./room.js";
 import { FEW_POINTS, RING } from "./scatter.js";
 
 /**
@@ -12,146 +13,177 @@ import { FEW_POINTS, RING } from "./scatter.js";
 // Among more points than this, a cluster's name may cover a few.
 const MOST_POINTS_AVOIDED = 80;
 const PILE_SHADE = "#8a94a322";
-const TURNS = [0, 1, -1, 2, -2, 3, -3, 4].map((eighths) => (eighths * Math.PI) / 4);
-const BELOW_OR_ABOVE = [Math.PI / 2, -Math.PI / 2];
-const ARROW_WIDTH = 8;
+// How much farther than usual a name may go when it is tied to its point by a line, in ems.
+const TIED_GAPS = [0.7, 1.3, 2, 3, 4.5, 6];
 
-/** Keeps track of what is on the picture, so that writing goes where nothing is. */
-class Room {
-  /** Centres, half widths and half heights. @type {number[][]} */
-  #taken = [];
-
-  /** @param {Scatter} scatter */
-  constructor({ screen, radius, viewport, piles, playback, pen }) {
-    const axis = playback.recording.axes ? 1.2 * pen.theme.fontSize : 0;
-    this.frame = { width: viewport.width, height: viewport.height - axis };
-    this.onALine = screen.y.every((y) => y === screen.y[0]);
-    if (screen.x.length > MOST_POINTS_AVOIDED) {
-      for (const { x, y, reach } of piles) this.#taken.push([x, y, 0.8 * reach, 0.8 * reach]);
-      return;
-    }
-    const reach = radius * RING * 0.85;
-    screen.x.forEach((x, point) => this.#taken.push([x, screen.y[point], reach, reach]));
-  }
-
-  /** @param {[Spot, Spot]} path of an arrow */
-  keepClear([[x, y], [toX, toY]]) {
-    const parts = Math.min(200, Math.ceil(Math.hypot(toX - x, toY - y) / ARROW_WIDTH));
-    for (let part = 0; part < parts; part++) {
-      const [share, reach] = [part / parts, ARROW_WIDTH / 2];
-      this.#taken.push([x + share * (toX - x), y + share * (toY - y), reach, reach]);
-    }
-  }
-
-  /** Downwards, unless something is near. @type {(x: number, y: number) => number} */
-  #awayFromNeighbours(x, y) {
-    let [across, down] = [0, 1e-3];
-    for (const [otherX, otherY] of this.#taken) {
-      const push = Math.max(1, Math.hypot(x - otherX, y - otherY)) ** -3;
-      across += (x - otherX) * push;
-      down += (y - otherY) * push;
-    }
-    return Math.atan2(down, across);
-  }
-
-  /**
-   * Takes the first free place for a box, at one of these gaps from a spot.
-   * @param {Spot} spot
-   * @param {Spot} size
-   * @param {number[]} gaps 0 for the spot itself
-   * @returns {Spot | null}
-   */
-  take([x, y], [width, height], gaps) {
-    const [across, down] = [width / 2, height / 2];
-    const outward = this.#awayFromNeighbours(x, y);
-    const angles = this.onALine ? BELOW_OR_ABOVE : TURNS.map((turn) => outward + turn);
-    for (const gap of gaps) {
-      for (const angle of angles) {
-        const atX = x + (gap && gap + across) * Math.cos(angle);
-        const atY = y + (gap && gap + down) * Math.sin(angle);
-        const { frame } = this;
-        const inside =
-          atX > across && atX < frame.width - across && atY > down && atY < frame.height - down;
-        const covers = this.#taken.some(
-          ([otherX, otherY, wide, high]) =>
-            Math.abs(atX - otherX) < across + wide && Math.abs(atY - otherY) < down + high,
-        );
-        if (!inside || covers) continue;
-        this.#taken.push([atX, atY, across, down]);
-        return [atX, atY];
-      }
-    }
-    return null;
-  }
-}
-
-/**
- * @param {Scatter} scatter
- * @param {(Spot | null)[]} centres of the clusters; null for an empty one
- * @param {[Spot, Spot] | null} path of the step's arrow
- */
-export function writeLabels(scatter, centres, path) {
-  const room = new Room(scatter);
-  namePoints(scatter, room);
-  if (path && scatter.screen.x.length <= MOST_POINTS_AVOIDED) room.keepClear(path);
-  describePiles(scatter, room);
-  nameClusters(scatter, room, centres);
+/** The picture's room for writing, clear of its piles and, if they are few, its points. @param {Scatter} scatter */
+export function roomOn({ screen, radius, viewport, piles }) {
+  const room = new Room(viewport);
+  for (const { x, y, reach } of piles) room.keepClearOfBox([x, y], [2 * reach, 2 * reach]);
+  if (screen.x.length > MOST_POINTS_AVOIDED) return room;
+  const side = 1.7 * radius * RING;
+  screen.x.forEach((x, point) => room.keepClearOfBox([x, screen.y[point]], [side, side]));
+  return room;
 }
 
 /**
  * @param {Scatter} scatter
  * @param {Room} room
- * @param {string} text
- * @param {Spot} spot
- * @param {number[]} gaps
+ * @param {(Spot | null)[]} centres of the clusters; null for an empty one
  */
-function writeNear({ pen }, room, text, spot, gaps) {
-  const em = pen.theme.fontSize;
-  pen.context.font = `${em * CAPTION_SIZE}px ${pen.theme.font}`;
-  const place = room.take(spot, [pen.context.measureText(text).width + 3, em * 0.8], gaps);
-  if (place) caption(pen, text, place);
+export function writeLabels(scatter, room, centres) {
+  shadePiles(scatter);
+  namePoints(scatter, room);
+  describePiles(scatter, room);
+  nameClusters(scatter, room, centres);
 }
 
-/** @type {(scatter: Scatter, room: Room) => void} */
-function namePoints(scatter, room) {
-  const { recording, selected, introduced } = scatter.playback;
-  if (recording.names.length > FEW_POINTS) return;
-  const gaps = [scatter.radius * RING + 2];
-  recording.names.forEach((name, point) => {
-    // That one is named on a plate.
-    if (point === (selected ?? introduced)) return;
-    writeNear(scatter, room, shorten(name, 14), scatter.spot(point), gaps);
-  });
+/** @type {(scatter: Scatter, spot: Spot) => boolean} */
+function inView({ viewport }, [x, y]) {
+  return x >= 0 && x <= viewport.width && y >= 0 && y <= viewport.height;
 }
 
-/** @type {(scatter: Scatter, room: Room) => void} */
-function describePiles(scatter, room) {
-  const { context, theme } = scatter.pen;
-  for (const { x, y, reach, count, fanned } of scatter.piles) {
-    if (fanned) {
-      context.beginPath();
-      context.roundRect(x - reach, y - reach, 2 * reach, 2 * reach, reach / 3);
-      context.fillStyle = PILE_SHADE;
-      context.fill();
-    }
-    const text = fanned ? `${whole(count)} points on one spot` : `×${whole(count)}`;
-    writeNear(
-      scatter,
-      room,
-      text,
-      [x, y],
-      [reach + 3, reach + 1.1 * theme.fontSize, 1.4 * reach + theme.fontSize],
+/**
+ * A place for a point's name: beside it, where no other point is as near; or else tied to it.
+ * @param {Scatter} scatter
+ * @param {Room} room
+ * @param {number} point
+ * @param {Spot} size
+ * @param {{gap: number, insists: boolean}} wishes
+ * @returns {Spot | null}
+ */
+function placeName(scatter, room, point, size, { gap, insists }) {
+  const { screen, pen, viewport } = scatter;
+  const spot = scatter.spot(point);
+  if (!inView(scatter, spot)) return null;
+  const crowded = screen.x.length > MOST_POINTS_AVOIDED;
+  /** From a name's edge to a point. @type {(place: Spot, other: number) => number} */
+  const away = ([x, y], other) =>
+    Math.hypot(
+      Math.max(0, Math.abs(screen.x[other] - x) - size[0] / 2),
+      Math.max(0, Math.abs(screen.y[other] - y) - size[1] / 2),
     );
+  /** @param {Spot} place */
+  const suits = (place) => {
+    // In a crowd it is enough to cover no point.
+    const least = crowded ? scatter.radius : away(place, point);
+    return screen.x.every((_, other) => other === point || away(place, other) > least);
+  };
+  const onALine = screen.y.every((y) => y === screen.y[0]);
+  const towards = onALine ? Math.PI / 2 : undefined;
+  const near = { gaps: [gap, 1.35 * gap], towards };
+  const beside =
+    room.take(spot, size, { ...near, suits }) ?? (crowded ? room.take(spot, size, near) : null);
+  if (beside) return beside;
+
+  const gaps = TIED_GAPS.slice(0, insists ? undefined : 3).map(
+    (ems) => gap + ems * pen.theme.fontSize,
+  );
+  /** @type {Spot} */
+  const anywhere = [
+    Math.max(size[0] / 2, Math.min(viewport.width - size[0] / 2, spot[0])),
+    spot[1] + (spot[1] < viewport.height / 2 ? 1 : -1) * (gaps[0] + size[1] / 2),
+  ];
+  const place = room.take(spot, size, { gaps, towards, mayCrossLines: insists });
+  if (!place && !insists) return null;
+  tie(scatter, room, spot, place ?? anywhere, size);
+  return place ?? anywhere;
+}
+
+/**
+ * A thin line from a point's marker to the edge of its name.
+ * @type {(scatter: Scatter, room: Room, spot: Spot, place: Spot, size: Spot) => void}
+ */
+function tie({ pen: { context, theme }, radius }, room, [x, y], [toX, toY], [width, height]) {
+  const [across, down] = [toX - x, toY - y];
+  const inside = Math.min(width / 2 / Math.abs(across), height / 2 / Math.abs(down));
+  /** @type {Spot[]} */
+  const [from, to] = [radius / Math.hypot(across, down), 1 - inside].map((share) => [
+    x + share * across,
+    y + share * down,
+  ]);
+  context.beginPath();
+  context.moveTo(...from);
+  context.lineTo(...to);
+  context.strokeStyle = theme.text;
+  context.lineWidth = 0.8;
+  context.stroke();
+  room.keepClearOfLine(from, to, 0);
+}
+
+/**
+ * Finds a place for the selected point's plate, and returns what draws it.
+ * @type {(scatter: Scatter, room: Room, point: number, gap: number) => () => void}
+ */
+export function nameSelected(scatter, room, point, gap) {
+  const { pen, playback } = scatter;
+  const name = shorten(playback.recording.names[point], 24);
+  room.keepClearOfBox(scatter.spot(point), [2 * gap + 2, 2 * gap + 2]);
+  const place = placeName(scatter, room, point, badgeSize(pen, name), {
+    gap: gap + 4,
+    insists: true,
+  });
+  return () => place && badge(pen, name, place, pen.theme.accent);
+}
+
+/**
+ * The points that the sentence speaks of are always named, and the others if they are few.
+ * @type {(scatter: Scatter, room: Room) => void}
+ */
+function namePoints(scatter, room) {
+  const { pen, playback } = scatter;
+  const { recording, selected, introduced, step, waiting } = playback;
+  const { names, steps } = recording;
+  const spokenOf = waiting ? [] : [steps.subject[step], steps.partner[step]];
+  for (const point of new Set([...spokenOf, ...(names.length > FEW_POINTS ? [] : names.keys())])) {
+    // The selected point is named on a plate.
+    if (point < 0 || point === (selected ?? introduced)) continue;
+    const insists = spokenOf.includes(point);
+    const name = shorten(names[point], insists ? 24 : 14);
+    const gap = scatter.radius * RING + (insists ? 6 : 2);
+    const place = placeName(scatter, room, point, captionSize(pen, name, insists), {
+      gap,
+      insists,
+    });
+    if (place) caption(pen, name, place, insists);
+  }
+}
+
+/** @param {Scatter} scatter */
+function shadePiles({ piles, pen: { context } }) {
+  for (const { x, y, reach } of piles.filter(({ fanned }) => fanned)) {
+    context.beginPath();
+    context.roundRect(x - reach, y - reach, 2 * reach, 2 * reach, reach / 3);
+    context.fillStyle = PILE_SHADE;
+    context.fill();
+  }
+}
+
+/** @type {(scatter: Scatter, room: Room) => void} */
+function describePiles({ piles, pen }, room) {
+  const em = pen.theme.fontSize;
+  for (const { x, y, reach, count, fanned } of piles) {
+    const gaps = [3, 0.7 * em, 1.3 * em, 0.4 * reach + 1.3 * em].map((gap) => reach + gap);
+    // Where the words have no room, the count alone may.
+    for (const text of [
+      ...(fanned ? [`${whole(count)} points on one spot`] : []),
+      `×${whole(count)}`,
+    ]) {
+      const place = room.take([x, y], captionSize(pen, text, false), { gaps });
+      if (!place) continue;
+      caption(pen, text, place, false);
+      break;
+    }
   }
 }
 
 /**
- * Names that find no room are left out, unless the step is about them.
+ * Names that find no room are left out. Those that the step is about look hardest.
  * @type {(scatter: Scatter, room: Room, centres: (Spot | null)[]) => void}
  */
 function nameClusters(scatter, room, centres) {
   const { playback, pen } = scatter;
-  const { recording, step } = playback;
+  const { recording, step, waiting } = playback;
   const em = pen.theme.fontSize;
   const sparse = recording.x.length <= MOST_POINTS_AVOIDED;
   const spreads = spreadsOf(scatter, centres);
@@ -163,14 +195,15 @@ function nameClusters(scatter, room, centres) {
     // Beside large markers, a bare number on its plate would pass for one more point.
     const spelt = recording.x.length <= FEW_POINTS && /^\d+$/.test(name);
     const label = spelt ? `cluster ${name}` : shorten(name, 14);
-    const size = /** @type {Spot} */ ([em * (0.9 + 0.42 * label.length), em * 1.3]);
+    const [width, height] = badgeSize(pen, label);
     const wouldHide = sparse || spreads[cluster] < 0.7 * em;
     const concerned =
-      cluster === recording.steps.first[step] || cluster === recording.steps.second[step];
+      !waiting && [recording.steps.first[step], recording.steps.second[step]].includes(cluster);
     const aside = [1, 1.5, 2, 2.7, 3.5, 4.5, 6].map((gap) => gap * em);
     const insists = concerned || scatter.piles.length > 0;
-    const place = room.take(centre, size, wouldHide ? aside : [0, ...(insists ? aside : [])]);
-    if (place || concerned) badge(pen, label, place ?? centre, colour);
+    const gaps = wouldHide ? aside : [0, ...(insists ? aside : [])];
+    const place = room.take(centre, [width + 3, height + 3], { gaps, mayCrossLines: concerned });
+    if (place) badge(pen, label, place, colour);
   });
 }
 

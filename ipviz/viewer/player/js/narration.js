@@ -1,6 +1,7 @@
 // What this step does: its lines of pseudocode, lit, and its sentence.
 
 import { element, setAttribute, setText } from "../../js/dom.js";
+import { whole } from "../../js/wording.js";
 import { MEASURES } from "./explain.js";
 
 export class Narration {
@@ -33,13 +34,14 @@ export class Narration {
   }
 
   draw() {
-    const { recording, step, last, playing } = this.playback;
+    const { recording, step, last, playing, waiting } = this.playback;
     const { kinds, sentences, lines } = recording.steps;
     // A screen reader could not keep up with a playing run.
     setAttribute(this.sentence, "aria-live", playing ? "off" : "polite");
-    setAttribute(this.kind, "data-kind", kinds[step]);
-    setText(this.kind, kinds[step]);
-    setText(this.words, sentences[step]);
+    const kind = waiting ? "ended" : kinds[step];
+    setAttribute(this.kind, "data-kind", kind);
+    setText(this.kind, kind);
+    setText(this.words, waiting ? `This run ended at step ${whole(last)}.` : sentences[step]);
     this.#light(lines[step], step === last);
   }
 

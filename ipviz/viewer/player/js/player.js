@@ -1,17 +1,25 @@
 // The player: puts the parts on the page and keeps them in step. It needs no server.
 
 import { element } from "../../js/dom.js";
+import { stopPresenting, togglePresenting } from "../../js/presenting.js";
 import { prefersReducedMotion, readTheme } from "../../js/theme.js";
-import { Curve, Dendrogram, PLOTLY_LOADED } from "./charts.js";
+import { viewportOn } from "../../js/viewport.js";
+import { Clock } from "./clock.js";
 import { commandButton, commandFor, COMMANDS, helpPanel, leavesControl } from "./commands.js";
-import { Explanation } from "./explain.js";
-import { Narration } from "./narration.js";
-import { Playback } from "./playback.js";
+import { curvesOf } from "./curve.js";
+import { Dendrogram } from "./dendrogram.js";
+import { Pane } from "./pane.js";
 import { saveSnapshot } from "./snapshot.js";
-import { Stage } from "./stage.js";
 import { stopsFor, Tour } from "./tour.js";
 import { Transport } from "./transport.js";
-import { Verdict } from "./verdict.js";
+
+/**
+ * @typedef {object} Options
+ * @property {boolean} [tour] whether to offer it
+ * @property {boolean} [roomy] whether the type grows with the window
+ * @property {boolean} [connected] whether a server can measure what the recording cannot
+ * @property {import("./verdict.js").Remedies} [remedies] for the first run's warnings
+ */
 
 const ANIMATION_MS = 320;
 const READABLE_SPEED = 20;
@@ -31,80 +39,100 @@ export class Player {
 
   /**
    * @param {HTMLElement} parent
-   * @param {import("./recording.js").Recording} recording
-   * @param {(() => void) | null} onChange told of every change; null where there is no server
-   * @param {{tour?: boolean, roomy?: boolean, remedies?: import("./verdict.js").Remedies}} [options]
+   * @param {import("./recording.js").Recording} recording of one run, or of several in its `runs`
+   * @param {(() => void) | null} onChange told of every change
+   * @param {Options} [options]
    */
-  constructor(parent, recording, onChange, { tour = false, roomy = false, remedies = [] } = {}) {
+  constructor(parent, recording, onChange, options = {}) {
+    const { tour = false, roomy = false, connected = false, remedies = [] } = options;
+    const recordings = recording.runs?.map((run) => ({ ...recording, ...run })) ?? [recording];
+    const [first] = recordings;
+    const alone = recordings.length === 1;
+    this.clock = new Clock(recordings, () => {
+      this.redraw();
+      onChange?.();
+    });
     this.element = element("div", {
       class: `ipviz-player${roomy ? " ipviz-roomy" : ""}`,
       "data-testid": "ipviz-player",
       role: "region",
       "aria-label": "Player",
       tabindex: "0",
-      "data-steps": `${recording.steps.kinds.length - 1}`,
+      "data-steps": `${this.clock.last}`,
+      "data-runs": `${recordings.length}`,
     });
     parent.append(this.element);
-    this.playback = new Playback(recording, () => {
-      this.redraw();
-      onChange?.();
-    });
-    this.verdict = new Verdict(this.playback, remedies);
-    this.stage = new Stage(
-      this.playback,
-      readTheme(this.element),
-      () => this.redraw(),
-      this.verdict.state,
-    );
-    const exhaustive = recording.algorithm.pseudocode.some(([line]) => line === "improve");
-    // The curve that the algorithm lowers is open.
-    const unfolded = recording.tree ? [] : [exhaustive ? "violation" : "potential", "envious"];
+    this.connected = connected;
+    this.theme = this.#readTheme();
+    this.viewport = viewportOn(first);
+    const { playbacks } = this.clock;
+    /** @type {Pane[]} */
+    this.panes = playbacks.map((playback, run) => new Pane(playback, this, run ? [] : remedies));
     this.charts = [
-      ...(recording.tree ? [new Dendrogram(recording.tree, this.playback)] : []),
-      ...recording.charts.map(
-        (chart) => new Curve(chart, this.playback, unfolded.includes(chart.name)),
-      ),
+      ...(alone && first.tree ? [new Dendrogram(first.tree, playbacks[0])] : []),
+      ...curvesOf(this.clock),
     ];
-    this.narration = new Narration(this.playback);
-    this.explanation = new Explanation(this.playback, onChange !== null);
-    const stops = tour ? stopsFor(recording) : [];
-    this.tour = stops.length ? new Tour(this.playback, stops, this.element) : null;
+    const stops = tour && alone ? stopsFor(first) : [];
+    this.tour = stops.length ? new Tour(playbacks[0], stops, this.element) : null;
     this.transport = new Transport(this);
     this.help = helpPanel(this.tour !== null);
     this.observer = new ResizeObserver(() => this.refit());
-    this.#layOut();
+    this.element.append(alone ? this.#layOutOne() : this.#layOutSeveral());
     this.tour?.draw();
     this.#listen();
-    this.stage.resize(readTheme(this.element));
+    for (const { stage } of this.panes) stage.resize(this.theme);
   }
 
-  #layOut() {
-    const { stage, narration } = this;
+  #readTheme() {
+    const theme = readTheme(this.element);
+    // CSS cannot fade a colour before Safari 16.2.
+    const faded = /^#[\da-f]{6}$/i.test(theme.text) ? `${theme.text}b8` : theme.text;
+    this.element.style.setProperty("--muted", faded);
+    return theme;
+  }
+
+  #header() {
+    const { title, caption } = this.panes[0].playback.recording;
     const { zoomIn, zoomOut, fit, magnify, picture } = COMMANDS;
-    stage.tools.append(
-      ...[zoomIn, zoomOut, fit, magnify, picture].map((command) => commandButton(command, this)),
+    const tools = [zoomIn, zoomOut, fit, magnify, picture].map((each) => commandButton(each, this));
+    const words = [element("h2", {}, title), " ", element("small", {}, caption)];
+    return element(
+      "header",
+      { class: "ipviz-header" },
+      element("div", { title: caption }, ...words),
+      element("div", { class: "ipviz-tools" }, ...tools),
     );
-    const charts = element(
+  }
+
+  #chartCard() {
+    const charts = this.charts.map((chart) => chart.element);
+    return element("div", { class: "ipviz-charts ipviz-card" }, ...charts);
+  }
+
+  #layOutOne() {
+    const [pane] = this.panes;
+    const { narration, verdict, explanation } = pane;
+    const notes = [narration.code, verdict.outcome, explanation.element];
+    return element(
       "div",
-      { class: "ipviz-charts ipviz-card" },
-      ...this.charts.map((chart) => chart.element),
+      { class: "ipviz-layout" },
+      pane.alone(this.#header()),
+      this.#chartCard(),
+      element("div", { class: "ipviz-notes" }, ...(this.tour ? [this.tour.element] : []), ...notes),
+      element("footer", { class: "ipviz-card" }, narration.sentence, this.transport.element),
+      this.help,
     );
-    const notes = element(
+  }
+
+  #layOutSeveral() {
+    return element(
       "div",
-      { class: "ipviz-notes" },
-      ...(this.tour ? [this.tour.element] : []),
-      narration.code,
-      this.verdict.outcome,
-      this.explanation.element,
-    );
-    const footer = element(
-      "footer",
-      { class: "ipviz-card" },
-      narration.sentence,
-      this.transport.element,
-    );
-    this.element.append(
-      element("div", { class: "ipviz-layout" }, stage.element, charts, notes, footer, this.help),
+      { class: "ipviz-beside" },
+      this.#header(),
+      element("div", { class: "ipviz-panes" }, ...this.panes.map((pane) => pane.column())),
+      this.#chartCard(),
+      element("footer", { class: "ipviz-card" }, this.transport.element),
+      this.help,
     );
   }
 
@@ -114,9 +142,8 @@ export class Player {
     this.element.onpointerdown = () => (listening = this);
     this.element.addEventListener("focusin", () => (listening = this));
     this.help.onclick = () => this.dismiss();
-    this.observer.observe(this.stage.picture);
+    for (const { stage } of this.panes) this.observer.observe(stage.picture);
     for (const { plot } of this.charts) this.observer.observe(plot.frame);
-    addEventListener(PLOTLY_LOADED, () => this.refit(), { signal });
     addEventListener("keydown", (event) => this.#press(event), { signal });
     // In the capture phase, a menu that this key closes is still open.
     addEventListener("keydown", (event) => this.#takeKeys(event), { signal, capture: true });
@@ -141,22 +168,14 @@ export class Player {
   refit() {
     // Leaving a page resizes the player one last time, to nothing.
     if (!this.element.isConnected) return;
-    const theme = readTheme(this.element);
-    this.stage.resize(theme);
+    this.theme = this.#readTheme();
+    for (const { stage } of this.panes) stage.resize(this.theme);
     this.#draw(performance.now());
-    // Plotly is slow enough to hold the points back, so it waits until they are on the screen.
-    requestAnimationFrame(() =>
-      setTimeout(() => {
-        if (this.#stop.signal.aborted) return;
-        for (const chart of this.charts) chart.render(theme);
-      }),
-    );
+    for (const chart of this.charts) chart.render(this.theme.fontSize);
   }
 
   followTheme() {
-    const same =
-      JSON.stringify(readTheme(this.element)) === JSON.stringify(this.stage.main.pen.theme);
-    if (same) this.redraw();
+    if (JSON.stringify(readTheme(this.element)) === JSON.stringify(this.theme)) this.redraw();
     else this.refit();
   }
 
@@ -166,13 +185,13 @@ export class Player {
 
   /** @param {number} now */
   #tick(now) {
-    const { playback } = this;
+    const { clock } = this;
     const elapsed = this.#lastFrameAt ? Math.min(now - this.#lastFrameAt, LONGEST_FRAME_MS) : 0;
-    if (playback.playing) playback.advance(elapsed / 1000);
+    if (clock.playing) clock.advance(elapsed / 1000);
     this.#frame = 0;
-    this.#lastFrameAt = playback.playing ? now : 0;
+    this.#lastFrameAt = clock.playing ? now : 0;
     const animating = this.#draw(now);
-    if (playback.playing || animating) this.redraw();
+    if (clock.playing || animating) this.redraw();
   }
 
   /**
@@ -180,32 +199,37 @@ export class Player {
    * @returns {boolean} whether the step's animation has further to go
    */
   #draw(now) {
-    const { step, playing, speed } = this.playback;
+    const { step, playing, speed } = this.clock;
     if (step !== this.#shownStep) this.#steppedAt = step === this.#shownStep + 1 ? now : -Infinity;
     this.#shownStep = step;
     const still = prefersReducedMotion() || (playing && speed > 10);
     const duration = Math.min(ANIMATION_MS, playing ? 600 / speed : Infinity);
     const done = still ? 1 : Math.max(0, Math.min(1, (now - this.#steppedAt) / duration));
     this.tour?.draw();
-    this.stage.draw(1 - (1 - done) ** 3);
+    for (const { stage } of this.panes) stage.draw(1 - (1 - done) ** 3);
     // When steps fly by, only the points need every frame; nobody can read the numbers that fast.
     if (!playing || speed <= READABLE_SPEED || now - this.#wordsAt > 1000 / READABLE_SPEED) {
       this.#wordsAt = now;
-      const { stage, charts, transport, explanation, narration, verdict } = this;
-      for (const part of [stage.legend, ...charts, transport, explanation, verdict, narration])
-        part.draw();
+      for (const pane of this.panes) pane.drawWords();
+      for (const part of [...this.charts, this.transport]) part.draw();
     }
     this.element.dataset.step = `${step}`;
     return done < 1;
   }
 
   dismiss() {
-    if (this.help.hidden) this.playback.select(null);
+    if (this.help.hidden) this.clock.select(null);
     this.help.hidden = true;
   }
 
+  /** A page that would rather present more than the player cancels the event. */
+  present() {
+    const asked = new Event("ipviz-present", { bubbles: true, cancelable: true });
+    if (this.element.dispatchEvent(asked)) togglePresenting(this.element);
+  }
+
   savePicture() {
-    saveSnapshot(this.stage);
+    saveSnapshot(this.panes.map(({ stage }) => stage));
     this.refit();
   }
 
@@ -214,7 +238,7 @@ export class Player {
     this.#stop.abort();
     this.observer.disconnect();
     cancelAnimationFrame(this.#frame);
-    for (const { plot } of this.charts) plot.destroy();
+    if ("presenting" in this.element.dataset) stopPresenting();
     this.element.remove();
   }
 }

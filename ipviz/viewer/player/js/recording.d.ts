@@ -23,9 +23,25 @@ export interface Steps {
   partner: Int32Array;
 }
 
-export interface Figure {
-  data: object[];
-  layout: Record<string, any>;
+export interface TreeNode {
+  /** Its place among the leaves, and the gap at which its two parts join. */
+  across: number;
+  height: number;
+  /** An index into the nodes, or -1 for the root. */
+  parent: number;
+  /** The step at which it becomes a cluster, and which one; and the step at which it is cut. */
+  born: number | null;
+  cluster: number | null;
+  cut: number | null;
+  beta: string;
+  size: string;
+}
+
+export interface Tree {
+  /** Each comes after its parent. */
+  nodes: TreeNode[];
+  leaves: number;
+  scale: import("./plot.js").Scale;
 }
 
 export interface Chart {
@@ -34,11 +50,12 @@ export interface Chart {
   note: string;
   /** What the title means, in a few words; may be empty. */
   meaning: string;
-  figure: Figure;
   /** The value at each step, and whether it is an estimate. */
   values: Float64Array;
   estimated: Int32Array;
   band: [Float64Array, Float64Array] | null;
+  /** The steps to mark, by the kind of mark. */
+  marks: Record<string, Int32Array>;
 }
 
 export interface Recording {
@@ -69,11 +86,14 @@ export interface Recording {
   /** Null when the data is too large to send. */
   space: Space | null;
   charts: Chart[];
-  tree: Figure | null;
+  tree: Tree | null;
   algorithm: { title: string; pseudocode: [string, string][]; litWith: Record<string, string[]> };
   outcome: Outcome;
   /** Whether the viewer may see where the run is going. */
   spoilers: boolean;
+  /** For runs side by side: the fields in which they differ, which this object then lacks. */
+  runs?: Partial<Recording>[];
+  runTitle?: string;
 }
 
 export interface Outcome {

@@ -1,32 +1,46 @@
 // The player in a saved HTML file, or in a frame that holds one.
 
-import { element } from "../../js/dom.js";
 import { decode } from "./decode.js";
 import { Player } from "./player.js";
 
-/** @param {string} packed a module, gzipped and in base64 */
-async function runPacked(packed) {
-  const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  document.head.append(element("script", { type: "module" }, await new Response(stream).text()));
-}
+// Safari allows a page only a few changes of address a second.
+const REST_MS = 400;
 
 /** A notebook's frame takes the player's height, so that it never scrolls inside the page. */
 function fitFrame() {
   const frame = /** @type {HTMLElement | null} */ (frameElement);
-  if (!frame?.classList.contains("ipviz-frame")) return;
   const root = document.documentElement;
-  root.classList.add("ipviz-framed");
+  const inNotebook = frame?.classList.contains("ipviz-frame");
+  root.dataset.place = inNotebook ? "notebook" : self === top ? "window" : "slide";
+  if (!frame || !inNotebook) return;
   new ResizeObserver(() => {
     if (root.offsetHeight > 0) frame.style.height = `${root.offsetHeight + 1}px`;
   }).observe(root);
 }
 
-/** @param {{scene: string, position: import("./recording.js").Position, plotly: string}} saved */
-export default function ({ scene: recording, position, plotly }) {
+/** The N of `#step=N`. A negative one counts from the end. @param {number} last */
+function stepInAddress(last) {
+  const asked = new URLSearchParams(location.hash.slice(1)).get("step") ?? "";
+  if (!/^-?\d+$/.test(asked)) return null;
+  return Number(asked) < 0 ? last + 1 + Number(asked) : Number(asked);
+}
+
+/** @param {{recording: string, position: import("./recording.js").Position}} saved */
+export default function ({ recording, position }) {
   fitFrame();
-  const player = new Player(document.body, decode(recording), null, { roomy: self === top });
-  player.playback.position = position;
+  let timer = 0;
+  // The address follows the step, so that it can be copied into a slide.
+  const writeAddress = () => {
+    const { step, last, playing } = player.clock;
+    if (self === top && !playing && step !== (stepInAddress(last) ?? position.step))
+      history.replaceState(null, "", `${location.href.split("#")[0]}#step=${step}`);
+  };
+  const player = new Player(document.body, decode(recording), () => {
+    clearTimeout(timer);
+    timer = setTimeout(writeAddress, REST_MS);
+  });
+  const { clock } = player;
+  clock.position = { ...position, step: stepInAddress(clock.last) ?? position.step };
+  addEventListener("hashchange", () => clock.seek(stepInAddress(clock.last) ?? clock.step));
   matchMedia("(prefers-color-scheme: dark)").onchange = () => player.followTheme();
-  runPacked(plotly);
 }

@@ -2,7 +2,6 @@
 
 import { element } from "../../js/dom.js";
 import { contextOf, traceMarker } from "../../js/markers.js";
-import { boundsOf, Viewport } from "../../js/viewport.js";
 import { fanOut } from "./piles.js";
 import { makeSprite, Sheet } from "./sprites.js";
 
@@ -16,13 +15,13 @@ export const FEW_POINTS = 30;
 export class Scatter {
   /**
    * @param {import("./playback.js").Playback} playback
-   * @param {Iterable<number>} points the ones that must fit
+   * @param {import("../../js/viewport.js").Viewport} viewport
    * @param {import("../../js/theme.js").Theme} theme
    */
-  constructor(playback, points, theme) {
+  constructor(playback, viewport, theme) {
     const { recording } = playback;
     this.playback = playback;
-    this.viewport = new Viewport(boundsOf(recording, points), recording.sameScale);
+    this.viewport = viewport;
     this.canvas = element("canvas", { role: "img" });
     this.pen = { context: contextOf(this.canvas, { alpha: false }), theme };
     this.sheet = new Sheet(1, 1, theme.background);

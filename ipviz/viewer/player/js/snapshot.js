@@ -22,8 +22,22 @@ function flow(widths, room) {
   });
 }
 
-/** Leaves the stage at the picture's density. @param {import("./stage.js").Stage} stage */
-export function saveSnapshot(stage) {
+/** Leaves the stages at the picture's density. @param {import("./stage.js").Stage[]} stages */
+export function saveSnapshot(stages) {
+  const parts = stages.map(snapshotOf);
+  const canvas = element("canvas");
+  canvas.width = parts.reduce((sum, { width }) => sum + width, 0);
+  canvas.height = Math.max(...parts.map(({ height }) => height));
+  const context = contextOf(canvas);
+  context.fillStyle = stages[0].main.pen.theme.background;
+  context.fillRect(0, 0, canvas.width, canvas.height);
+  parts.forEach((part, run) => context.drawImage(part, run * parts[0].width, 0));
+  const { step } = stages[0].playback.clock;
+  canvas.toBlob((picture) => picture && saveFile(picture, `ipviz-step-${step}.png`));
+}
+
+/** @param {import("./stage.js").Stage} stage */
+function snapshotOf(stage) {
   const { main, inset, insetFrame, insetLabel, playback } = stage;
   stage.resize(main.pen.theme, DENSITY);
   stage.draw(1);
@@ -62,7 +76,7 @@ export function saveSnapshot(stage) {
   };
 
   write(
-    `${recording.title} · ${recording.algorithm.title} · step ${whole(step)} of ${whole(last)}`.split(
+    `${recording.title} · ${recording.runTitle ?? recording.algorithm.title} · step ${whole(step)} of ${whole(last)}`.split(
       " ",
     ),
     `600 ${em}px`,
@@ -99,5 +113,5 @@ export function saveSnapshot(stage) {
     context.strokeRect(x, y, inset.viewport.width, inset.viewport.height);
     context.fillText(insetLabel.textContent ?? "", x + em / 2, y + em);
   }
-  canvas.toBlob((picture) => picture && saveFile(picture, `ipviz-step-${step}.png`));
+  return canvas;
 }

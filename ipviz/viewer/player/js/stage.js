@@ -1,26 +1,28 @@
 // The picture of the points, with its legend, tooltip and magnified inset.
 
 import { element, setText } from "../../js/dom.js";
+import { viewportOn } from "../../js/viewport.js";
 import { number } from "../../js/wording.js";
 import { annotate, fence } from "./annotations.js";
 import { listenForGestures } from "./gestures.js";
 import { axes, outline } from "../../js/marks.js";
+import { roomOn } from "./labels.js";
 import { Legend } from "./legend.js";
 import { Scatter } from "./scatter.js";
 
 export class Stage {
   /**
    * @param {import("./playback.js").Playback} playback
+   * @param {import("../../js/viewport.js").Viewport} viewport which runs side by side share
    * @param {import("../../js/theme.js").Theme} theme
    * @param {() => void} redraw
-   * @param {HTMLElement} state the line on how things stand at this step
    */
-  constructor(playback, theme, redraw, state) {
+  constructor(playback, viewport, theme, redraw) {
     const { recording } = playback;
     this.playback = playback;
     this.redraw = redraw;
     this.tooltip = element("div", { class: "ipviz-tooltip", hidden: "" });
-    this.main = this.#scatter(recording.x.keys(), theme);
+    this.main = this.#scatter(viewport, theme);
     this.main.canvas.setAttribute("aria-label", `The points of ${recording.title}, by cluster`);
     /** @type {Scatter | null} */
     this.inset = null;
@@ -34,31 +36,15 @@ export class Stage {
       this.tooltip,
     );
     this.legend = new Legend(playback, redraw);
-    this.tools = element("div", { class: "ipviz-tools" });
-    const heading = element(
-      "div",
-      { title: recording.caption },
-      element("h2", {}, recording.title),
-      " ",
-      element("small", {}, recording.caption),
-    );
-    this.element = element(
-      "section",
-      { class: "ipviz-stage ipviz-card" },
-      element("header", {}, heading, this.tools),
-      state,
-      this.picture,
-      this.legend.element,
-    );
     if (recording.magnify) this.toggleInset();
   }
 
   /**
-   * @param {Iterable<number>} points
+   * @param {import("../../js/viewport.js").Viewport} viewport
    * @param {import("../../js/theme.js").Theme} theme
    */
-  #scatter(points, theme) {
-    const scatter = new Scatter(this.playback, points, theme);
+  #scatter(viewport, theme) {
+    const scatter = new Scatter(this.playback, viewport, theme);
     listenForGestures(scatter, {
       moved: this.redraw,
       hovered: (point, event) => {
@@ -96,7 +82,8 @@ export class Stage {
     const { theme } = this.main.pen;
     const cluster = playback.labels.now[playback.selected ?? 0];
     const asked = playback.selected === null ? playback.recording.magnify : null;
-    this.inset = this.inset ? null : this.#scatter(asked ?? playback.members(cluster), theme);
+    const viewport = viewportOn(playback.recording, asked ?? playback.members(cluster));
+    this.inset = this.inset ? null : this.#scatter(viewport, theme);
     this.insetFrame.hidden = !this.inset;
     if (this.inset) {
       this.inset.canvas.setAttribute("aria-label", "A magnified part of the picture");
@@ -159,18 +146,28 @@ export class Stage {
     const { main, inset } = this;
     const { recording } = this.playback;
     main.draw();
-    annotate(main, grown);
-    if (this.legend.pointedAt !== null) fence(main, this.legend.pointedAt);
-    if (recording.axes) axes(main.pen, main.viewport, recording.axes);
-    if (inset) this.#drawInset(inset, grown);
+    const room = roomOn(main);
+    const written = recording.axes ? axes(main.pen, main.viewport, recording.axes) : [];
+    for (const { centre, size } of written) room.keepClearOfBox(centre, size);
+    if (inset) this.#outlineInset(inset, room);
+    annotate(main, room, grown);
+    if (this.legend.pointedAt !== null) fence(main, room, this.legend.pointedAt);
+    if (!inset) return;
+    inset.draw();
+    annotate(inset, roomOn(inset), grown);
   }
 
   /**
    * @param {Scatter} inset
-   * @param {number} grown
+   * @param {import("./room.js").Room} room on the main picture
    */
-  #drawInset(inset, grown) {
+  #outlineInset(inset, room) {
     const { viewport, pen } = this.main;
+    const { offsetLeft, offsetTop, offsetWidth, offsetHeight } = this.insetFrame;
+    room.keepClearOfBox(
+      [offsetLeft + offsetWidth / 2, offsetTop + offsetHeight / 2],
+      [offsetWidth, offsetHeight],
+    );
     const { left, right, bottom, top } = inset.viewport.visible;
     /** @type {import("../../js/marks.js").Spot[]} */
     const corners = [left, right].flatMap((x) =>
@@ -178,9 +175,8 @@ export class Stage {
         (y) => /** @type {[number, number]} */ ([viewport.screenX(x), viewport.screenY(y)]),
       ),
     );
-    inset.draw();
-    annotate(inset, grown);
-    outline(pen, corners, { colour: pen.theme.text, gap: this.main.radius * 3, dashed: true });
+    const look = { colour: pen.theme.text, gap: this.main.radius * 3, dashed: true };
+    for (const side of outline(pen, corners, look)) room.keepClearOfLine(...side, 2);
     const times = (inset.viewport.fitX * inset.viewport.zoom) / (viewport.fitX * viewport.zoom);
     setText(this.insetLabel, `Magnified ${number(times)} times`);
   }

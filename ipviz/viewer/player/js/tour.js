@@ -174,7 +174,7 @@ export class Tour {
     if (this.#stop) playback.seek(0);
     this.#end();
     this.root.focus({ preventScroll: true });
-    if (play) playback.toggle();
+    if (play) playback.clock.toggle();
   }
 
   #end() {

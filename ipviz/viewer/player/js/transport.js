@@ -3,34 +3,34 @@
 import { element, icon, setText } from "../../js/dom.js";
 import { whole } from "../../js/wording.js";
 import { commandButton, COMMANDS, PAUSE_ICON } from "./commands.js";
-import { SPEEDS } from "./playback.js";
+import { SPEEDS } from "./clock.js";
 
 const MOST_TICKS = 200;
 
 export class Transport {
   /** @param {import("./player.js").Player} player */
   constructor(player) {
-    const { playback } = player;
+    const { clock } = player;
     /** @param {import("./commands.js").Command} command */
     const button = (command) => commandButton(command, player);
-    this.playback = playback;
+    this.clock = clock;
     this.play = button(COMMANDS.play);
     this.play.className = "ipviz-play";
-    this.play.disabled = playback.last === 0;
+    this.play.disabled = clock.last === 0;
     this.backward = [button(COMMANDS.first), button(COMMANDS.previous)];
     this.forward = [button(COMMANDS.next), button(COMMANDS.last)];
     this.jumps = [button(COMMANDS.previousLandmark), button(COMMANDS.nextLandmark)];
     this.scrubber = element("input", {
       type: "range",
       min: "0",
-      max: `${playback.last}`,
+      max: `${clock.last}`,
       "aria-label": "Step",
     });
-    this.scrubber.oninput = () => playback.seek(this.scrubber.valueAsNumber);
+    this.scrubber.oninput = () => clock.seek(this.scrubber.valueAsNumber);
     // Wide enough for the last step, so that the scrubber keeps still.
     this.counter = element("span", {
       class: "ipviz-counter",
-      style: `width: ${8 + 2 * whole(playback.last).length}ch`,
+      style: `width: ${8 + 2 * whole(clock.last).length}ch`,
     });
     const speeds = SPEEDS.map((speed) =>
       element(
@@ -45,7 +45,7 @@ export class Transport {
       element("option", { value: "" }, "Slow, then fast"),
       ...speeds,
     );
-    this.speed.onchange = () => playback.setSpeed(Number(this.speed.value) || null);
+    this.#listenToSpeed(player.element);
     this.element = element(
       "div",
       { class: "ipviz-transport", role: "group", "aria-label": "Transport" },
@@ -59,10 +59,10 @@ export class Transport {
         this.scrubber,
       ),
       this.counter,
+      element("div", { class: "ipviz-jumps" }, ...(clock.landmarks.length ? this.jumps : [])),
       element(
         "div",
         { class: "ipviz-extras" },
-        ...(playback.landmarks.length ? this.jumps : []),
         this.speed,
         ...(player.tour ? [button(COMMANDS.tour)] : []),
         button(COMMANDS.help),
@@ -71,22 +71,39 @@ export class Transport {
     );
   }
 
+  /** The menu keeps the keys only while it is being worked by them. @param {HTMLElement} root */
+  #listenToSpeed(root) {
+    const { speed } = this;
+    const giveKeysBack = () => root.focus({ preventScroll: true });
+    let pointed = false;
+    speed.onpointerdown = () => (pointed = true);
+    // When Esc closes the open menu, the page hears only of the key's release.
+    speed.onkeydown = speed.onkeyup = ({ key }) => {
+      pointed = false;
+      if (key === "Escape") giveKeysBack();
+    };
+    speed.onchange = () => {
+      this.clock.setSpeed(Number(speed.value) || null);
+      if (pointed) giveKeysBack();
+    };
+  }
+
   #ticks() {
-    const { landmarks, last, recording } = this.playback;
+    const { landmarks, landmarkKinds, last } = this.clock;
     const stride = Math.ceil(landmarks.length / MOST_TICKS);
     return landmarks
       .filter((_, i) => i % stride === 0)
       .map((step) =>
         element("i", {
-          "data-kind": recording.steps.kinds[step],
+          "data-kind": landmarkKinds.get(step) ?? "",
           style: `left: ${(100 * step) / last}%`,
         }),
       );
   }
 
   draw() {
-    const { playback, play } = this;
-    const { step, last, playing } = playback;
+    const { clock, play } = this;
+    const { step, last, playing } = clock;
     const label = playing ? "Pause" : "Play";
     if (play.ariaLabel !== label) {
       play.ariaLabel = label;
@@ -96,11 +113,11 @@ export class Transport {
     for (const button of this.backward) button.classList.toggle("ipviz-idle", step === 0);
     for (const button of this.forward) button.classList.toggle("ipviz-idle", step === last);
     this.jumps.forEach((button, forward) =>
-      button.classList.toggle("ipviz-idle", playback.landmark(forward ? 1 : -1) === undefined),
+      button.classList.toggle("ipviz-idle", clock.landmark(forward ? 1 : -1) === undefined),
     );
     this.scrubber.valueAsNumber = step;
     this.scrubber.style.setProperty("--done", `${(100 * step) / (last || 1)}%`);
-    const speed = `${playback.chosenSpeed ?? ""}`;
+    const speed = `${clock.chosenSpeed ?? ""}`;
     if (this.speed.value !== speed) this.speed.value = speed;
     setText(this.counter, `Step ${whole(step)} of ${whole(last)}`);
   }
