@@ -16,6 +16,7 @@ import numpy as np
 import streamlit as st
 
 from ipviz import cluster, thresholds
+from ipviz.app.hosts.address_lookup import prevent_address_lookup
 from ipviz.app.hosts.downloads import download_channel
 from ipviz.app.hosts.uploads import protect_uploads
 from ipviz.app.pages import PAGES
@@ -46,6 +47,7 @@ def get_state() -> AppState:
 
 def page(title: str, *, shows_setup: bool = True) -> AppState:
     """Set the page up and draw its header. Call this first; `title` is a key of `PAGES`."""
+    prevent_address_lookup()
     st.set_page_config(f"{title} · ipviz", str(_HERE / "icon.svg"), layout="wide")
     st.html(_HERE / "streamlit_internals.css")
     st.html(_HERE / "shell.css")

@@ -6,6 +6,7 @@ import streamlit as st
 
 from ipviz import wording
 from ipviz.app.data import preview
+from ipviz.app.data.assigning import new_rows_section
 from ipviz.app.data.settings import settings
 from ipviz.app.data.sources import sources
 from ipviz.app.data.widgets import choice
@@ -38,6 +39,7 @@ def data_page() -> None:
         if file and editor.file and editor.file.data is file.data:
             _question(editor, file, state.dataset)
             preview.warnings(editor)
+            new_rows_section(state.dataset)
     left, middle, right = elements.columns("data", 3)
     with left.container(key="data-sources", border=True, height="stretch", gap="xsmall"):
         sources(editor)

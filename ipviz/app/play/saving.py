@@ -9,6 +9,7 @@ from ipviz.app.hosts.downloads import download
 from ipviz.app.hosts.player import Shown
 from ipviz.app.state import links
 from ipviz.app.state.app_state import AppState
+from ipviz.app.widgets.header import link_with_copy
 from ipviz.app.widgets.text import as_typed
 from ipviz.studies.audited import clustering_csv, result_stem
 from ipviz.tables.results import file_stem, steps_csv
@@ -59,6 +60,6 @@ def save_menu(state: AppState, shown: Shown) -> None:
         if state.linkable:
             st.caption("This link, like the address bar, opens the same picture:")
             address = f"{st.context.url or ''}?{urlencode(links.to_query(state))}"
-            st.code(address, language=None, width=340)
+            link_with_copy(address, "play")
         else:
             st.caption("A link cannot carry your own data. Share the replay or a CSV instead.")

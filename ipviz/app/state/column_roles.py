@@ -31,7 +31,7 @@ class ColumnRoles(NamedTuple):
     def of(cls, table: Table, choices: Choices, dataset: Dataset | None) -> ColumnRoles:
         """Without a `dataset`, as after a refusal, these are the roles that were asked for."""
         try:
-            given = chosen_roles(table, choices)
+            given = chosen_roles(table, dataset.choices if dataset else choices)
         except ValueError:
             return cls((), {})
         holders = {
