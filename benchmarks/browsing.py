@@ -34,8 +34,18 @@ _QUIET_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
-    "--host-resolver-rules=MAP *.localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    # A name under .test reaches this computer too, but is not trusted as a secure context.
+    "--host-resolver-rules=MAP *.localhost 127.0.0.1, MAP *.test 127.0.0.1, MAP * ~NOTFOUND, "
+    "EXCLUDE 127.0.0.1",
 ]
+# With no names resolved, Firefox cannot reach its maker's services.
+_FIREFOX_PREFERENCES: dict[str, str | float | bool] = {
+    "network.dns.disabled": True,
+    "network.trr.mode": 5,
+    "network.proxy.type": 0,
+    "network.captive-portal-service.enabled": False,
+    "network.connectivity-service.enabled": False,
+}
 _STARTING_SECONDS = 120
 
 
@@ -52,11 +62,24 @@ def find_chromium() -> str | None:
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
-    if (path := find_chromium()) is None:
+def chromium(path: str | None = None) -> Iterator[Browser]:
+    if (path := path or find_chromium()) is None:
         raise RuntimeError(NO_BROWSER)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=_QUIET_FLAGS)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+@contextmanager
+def firefox(path: str) -> Iterator[Browser]:
+    """Drive an ordinary Firefox through WebDriver BiDi, so no special build is needed."""
+    with sync_playwright() as playwright:
+        browser = playwright.firefox.launch(
+            channel="moz-firefox", executable_path=path, firefox_user_prefs=_FIREFOX_PREFERENCES
+        )
         try:
             yield browser
         finally:

@@ -6,21 +6,23 @@ server         the shared server, with its `url`
 fresh_server   starts a server that nobody has visited; takes environment variables
 
 A test fails if one of its pages throws, shows a traceback, or asks anything of another host.
+The browser is Chromium, or the Firefox that IPVIZ_FIREFOX names.
 """
 
 import os
 import re
+import shutil
 from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browsing import LAPTOP, NO_BROWSER, chromium, find_chromium, serve
+from benchmarks.browsing import LAPTOP, NO_BROWSER, chromium, find_chromium, firefox, serve
 
 # Enough for a server to compile its kernels on a busy machine.
 PATIENCE_MS = int(os.environ.get("IPVIZ_PATIENCE_MS", "150000"))
-OUTSIDE = re.compile(r"^https?://(?!(127\.0\.0\.1|class\.localhost)[:/])")
+OUTSIDE = re.compile(r"^https?://(?!(127\.0\.0\.1|\w+\.(localhost|test))[:/])")
 
 
 def pytest_collection_modifyitems(items):
@@ -35,10 +37,11 @@ def pytest_configure(config):
 
 @pytest.fixture(scope="session")
 def browser():
-    if find_chromium() is None:
+    in_firefox = os.environ.get("IPVIZ_FIREFOX")
+    if not in_firefox and find_chromium() is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(NO_BROWSER)
     expect.set_options(timeout=PATIENCE_MS)
-    with chromium() as launched:
+    with firefox(shutil.which(in_firefox) or in_firefox) if in_firefox else chromium() as launched:
         yield launched
 
 
