@@ -103,6 +103,9 @@ class Result:
             before=self.before and self.before.judged_at(self.verdict.alpha),
             verdict=self.verdict,
             settings=settings,
+            pinned=()
+            if dataset.choices.pin is None or dataset.pinned is None
+            else np.flatnonzero(dataset.pinned).tolist(),
         )
 
 

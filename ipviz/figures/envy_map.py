@@ -125,8 +125,9 @@ def envy_map(
         yaxis=up | ({"scaleanchor": "x"} if picture.same_scale else {}),
         margin=dict.fromkeys("lrtb", edge),
         showlegend=not small and moved is None and len(audited.names) <= _MOST_CLUSTERS_IN_LEGEND,
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemsizing": "constant"}
-        | {"itemclick": False, "itemdoubleclick": False},
+        # The legend is at the bottom, because the toolbar would cover it at the top.
+        legend={"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"}
+        | {"itemsizing": "constant", "itemclick": False, "itemdoubleclick": False},
         annotations=[] if selected is None else _pointer(audited, picture, selected),
         hovermode="closest",
     )

@@ -22,6 +22,7 @@ from ipviz.stability.audit import audit_locations
 from ipviz.stability.envy import threshold
 from ipviz.stability.explain import distances_to_clusters
 from ipviz.stability.findings import Audit
+from ipviz.stability.imbalance import Baseline
 from ipviz.tables import Dataset, Table
 from ipviz.tables.reading.columns import RESULT
 from ipviz.tables.results import file_stem
@@ -37,6 +38,8 @@ class AuditedClustering:
         The label of each cluster. One may be empty, as between a merge and its split.
     codes, envied : ndarray of int
         Each point's own cluster and its nearest other one, as positions in `names`.
+    baseline : Baseline or None
+        For a search's result, what the search knew about the sizes that suit the data.
     """
 
     dataset: Dataset
@@ -46,6 +49,7 @@ class AuditedClustering:
     envied: Ints
     audit: Audit
     locations: Locations
+    baseline: Baseline | None = None
 
     @property
     def labels(self) -> NDArray[Any]:
@@ -180,6 +184,11 @@ def clustering_csv(dataset: Dataset, run: Run, step: int, search: Settings | Non
     """The result CSV for the clustering after `step`, with the envy that the player shows."""
     audit = judged_at(audit_at(run, step), judging_alpha(run))
     return result_csv(dataset, run.labels_at(step), audit, search=search)
+
+
+def same_clusters(first: NDArray[Any], second: NDArray[Any]) -> bool:
+    """Whether two labelings group the points alike, whatever the clusters are called."""
+    return np.array_equal(pd.factorize(first)[0], pd.factorize(second)[0])
 
 
 def codes_of(labels: NDArray[Any], names: NDArray[Any]) -> Ints:

@@ -17,6 +17,7 @@ from ipviz.arrays import Floats, Ints
 from ipviz.distances.metrics import NORMS
 from ipviz.progress import Progress, silent
 from ipviz.renumbering import match
+from ipviz.stability.imbalance import Baseline
 from ipviz.studies import baselines
 from ipviz.studies.audited import AuditedClustering, from_labels, takes_alpha, worst_error
 from ipviz.studies.baselines import BASELINES
@@ -55,6 +56,7 @@ class Fit(NamedTuple):
     proven: bool = False
     # The run's status; empty for a baseline.
     status: str = ""
+    sizes_known: Baseline | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,7 +158,7 @@ class Bench:
         audited = from_labels(
             self.dataset, labels, terms.aggregate, min(met, terms.alpha), progress
         )
-        return audited.judged_at(terms.alpha)
+        return replace(audited.judged_at(terms.alpha), baseline=fit.sizes_known)
 
     def _fit(self, method: str, terms: Terms, progress: Progress) -> Fit:
         progress("Clustering", 0)
@@ -200,7 +202,7 @@ class Bench:
             )
         )
         aim = run.alpha if takes_alpha(run) else None
-        return Fit(run.labels, seconds, aim, run.proven, run.status)
+        return Fit(run.labels, seconds, aim, run.proven, run.status, run._baseline)
 
     def _fit_baseline(self, name: str, terms: Terms) -> Fit:
         baseline, k = BASELINES[name], terms.k

@@ -6,8 +6,9 @@ the pulls add up to the point's mean distance to its own cluster less that to th
 why a repair moved a point.
 """
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -19,10 +20,22 @@ from ipviz import wording
 from ipviz.arrays import Floats, Ints, blocks
 from ipviz.distances import formulas
 from ipviz.distances.metrics import METRICS
-from ipviz.studies.audited import AuditedClustering
-from ipviz.studies.sentences import marked, percent
+from ipviz.studies.audited import AuditedClustering, same_clusters
+from ipviz.studies.sentences import amount, marked, percent
 from ipviz.tables import Dataset
+from ipviz.tables.limits import MAX_CATEGORIES
 from ipviz.tables.notes import listing
+from ipviz.tables.preparing.dataset import MISSING_GROUP
+from ipviz.tables.reading.columns import (
+    CLASSES,
+    CLUSTERING,
+    CONSTANT,
+    DATES,
+    IDENTIFIER,
+    INDEX,
+    RESULT,
+    ROW_NUMBERS,
+)
 from ipviz.validation import checked_weights
 
 MISSING = "missing"
@@ -123,6 +136,9 @@ def in_units(mean: float, spread: float) -> str:
 NOTABLE_GAP = 0.3
 _MOST_IN_A_SENTENCE = 3
 _MOST_TYPICAL = 3
+_MOST_OTHER_COLUMNS = 100
+_SAY_NOTHING = (IDENTIFIER, ROW_NUMBERS, INDEX, RESULT, CONSTANT, DATES)
+_YES = ("1", "1.0", "yes", "y", "true")
 _MOST_MEMBERS_MEASURED = 500
 
 
@@ -138,6 +154,7 @@ class Trait(NamedTuple):
     overall: str
     gap: float
     words: str
+    is_share: bool = False
 
 
 class Profile(NamedTuple):
@@ -145,6 +162,7 @@ class Profile(NamedTuple):
 
     `traits` go in the order of the features, and a matrix has none. `apart` are those that set
     the cluster apart, strongest first. `typical` are the points nearest to the rest of it.
+    `others` are its traits in the columns that are not features, and `also` words the strongest.
     """
 
     code: int
@@ -156,6 +174,8 @@ class Profile(NamedTuple):
     apart: list[Trait]
     typical: list[int]
     sentence: str
+    others: list[Trait]
+    also: str
 
 
 def profiles(audited: AuditedClustering) -> list[Profile]:
@@ -164,12 +184,16 @@ def profiles(audited: AuditedClustering) -> list[Profile]:
     codes = np.flatnonzero(audited.sizes).tolist()
     clusters = [np.flatnonzero(audited.codes == code) for code in codes]
     by_feature = [_traits(feature, clusters, weights) for feature in features_of(dataset)]
+    by_other = [_other_traits(column, clusters, weights) for column in _other_columns(audited)]
     found = []
     for place, (code, members) in enumerate(zip(codes, clusters, strict=True)):
         traits = [traits[place] for traits in by_feature]
         # A large cluster makes the average itself, and differs from the rest by that much more.
         least = NOTABLE_GAP * min(1, max(0.5, 2 - 2 * weights[members].sum() / weights.sum()))
         notable = (t for t in traits if abs(t.gap) >= least and t.value != t.overall)
+        others = [traits[place] for traits in by_other]
+        telling = [t for t in others if abs(t.gap) >= least and _beyond_chance(t, len(members))]
+        telling.sort(key=lambda trait: -abs(trait.gap))
         profile = Profile(
             code=code,
             name=str(audited.names[code]),
@@ -180,12 +204,57 @@ def profiles(audited: AuditedClustering) -> list[Profile]:
             apart=sorted(notable, key=lambda trait: -abs(trait.gap))[:_MOST_IN_A_SENTENCE],
             typical=_typical(audited, members[weights[members] > 0]),
             sentence="",
+            others=others,
+            also=listing([trait.words for trait in telling[:_MOST_IN_A_SENTENCE]]),
         )
-        found.append(profile._replace(sentence=_sentence(audited, profile)))
+        found.append(
+            profile._replace(sentence=_sentence(audited, profile) + _weight(audited, code))
+        )
     return found
 
 
-def _traits(feature: Feature, clusters: list[Ints], weights: Floats) -> list[Trait]:
+def _other_columns(audited: AuditedClustering) -> Iterator[Feature]:
+    """Yield the columns that describe the rows but play no part in the distances."""
+    dataset, table = audited.dataset, audited.dataset.source
+    if table is None:
+        return
+    taken = {*dataset.feature_columns, dataset.name_column, dataset.pin_column}
+    taken.update(table.matrix.columns if table.matrix else ())
+    columns = (each for each in table.columns.items() if each[0] not in taken)
+    telling = (each for each in columns if each[1].objection not in _SAY_NOTHING)
+    for name, column in itertools.islice(telling, _MOST_OTHER_COLUMNS):
+        numbers = dataset.column(name) if name in dataset.numbers else None
+        codes_only = column.objection in (CLASSES, CLUSTERING) or name == dataset.label_column
+        if numbers is not None and not codes_only and column.n_values > 2:
+            yield Feature(name, numbers, None, [])
+        elif 1 <= column.n_values <= min(MAX_CATEGORIES, dataset.n_points / 2):
+            cells = np.where(column.gaps[dataset.rows], MISSING_GROUP, dataset.categories(name))
+            codes, categories = pd.factorize(cells, sort=True)
+            is_the_clustering = name == dataset.label_column and same_clusters(codes, audited.codes)
+            if len(categories) > 1 and not is_the_clustering:
+                yield Feature(name, codes, np.asarray(categories), [])
+
+
+def _other_traits(column: Feature, clusters: list[Ints], weights: Floats) -> list[Trait]:
+    """A column of yes or no shows the same answer for every cluster, so that rates compare."""
+    if column.categories is None:
+        return _traits(column, clusters, weights)
+    answers = np.flatnonzero(column.categories != MISSING_GROUP)
+    if len(answers) > 2:
+        return _traits(column, clusters, weights)
+    usual = column.shares(np.arange(len(weights)), weights)
+    yes = [at for at in answers if column.categories[at].casefold() in _YES]
+    return _traits(column, clusters, weights, int(min(yes or answers, key=usual.__getitem__)))
+
+
+def _beyond_chance(trait: Trait, size: int) -> bool:
+    """Nothing made the clusters differ in such a column, so a small one may do so by luck."""
+    return abs(trait.gap) * math.sqrt(size) >= 2 and trait.value != trait.overall
+
+
+def _traits(
+    feature: Feature, clusters: list[Ints], weights: Floats, category: int | None = None
+) -> list[Trait]:
     everyone, column = np.arange(len(weights)), feature.column
     found = []
     if feature.categories is None:
@@ -202,11 +271,12 @@ def _traits(feature: Feature, clusters: list[Ints], weights: Floats) -> list[Tra
     for members in clusters:
         shares = feature.shares(members, weights)
         # Ties, as when nothing is over-represented, go to the commonest.
-        best = int(np.lexsort((shares, np.round(shares - usual, 12)))[-1])
+        leader = int(np.lexsort((shares, np.round(shares - usual, 12)))[-1])
+        best = leader if category is None else category
         gap = float(shares[best] - usual[best]) / (math.sqrt(usual[best] * (1 - usual[best])) or 1)
         name, here, there = feature.categories[best], percent(shares[best]), percent(usual[best])
         words = f"{column} = {name} ({here}, against {there} overall)"
-        found.append(Trait(column, f"{name} ({here})", f"{name} ({there})", gap, words))
+        found.append(Trait(column, f"{name} ({here})", f"{name} ({there})", gap, words, True))
     return found
 
 
@@ -218,6 +288,13 @@ def _typical(audited: AuditedClustering, members: Ints) -> list[int]:
         others = np.random.default_rng(0).permutation(np.unique(places))
         remoteness = audited.locations.space.sums_to(others[:_MOST_MEMBERS_MEASURED], places)
     return [int(point) for point in members[np.argsort(remoteness, kind="stable")[:_MOST_TYPICAL]]]
+
+
+def _weight(audited: AuditedClustering, code: int) -> str:
+    if audited.dataset.weights is None:
+        return ""
+    sizes = audited.weighed_sizes
+    return f" Its weight is {amount(sizes[code])} ({percent(sizes[code] / sizes.sum())})."
 
 
 def _sentence(audited: AuditedClustering, profile: Profile) -> str:

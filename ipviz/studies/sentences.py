@@ -34,6 +34,11 @@ def percent(share: float) -> str:
     return f"{share:.1%}".replace(".0%", "%")
 
 
+def amount(size: float) -> str:
+    """Format a count in full, and a total of weights that is not whole to a few digits."""
+    return f"{size:,.0f}" if size == round(size) else wording.number(size)
+
+
 def marked(figure: str, estimated: bool) -> str:
     return f"≈ {figure}" if estimated else figure
 

@@ -15,7 +15,7 @@ from ipviz.run import Run, imbalance_of_run, trace_of
 from ipviz.stability.envy import threshold
 from ipviz.stability.findings import Audit, rows_of
 from ipviz.stability.imbalance import Imbalance, imbalance
-from ipviz.studies.audited import AuditedClustering, judging_alpha
+from ipviz.studies.audited import AuditedClustering, judging_alpha, same_clusters
 from ipviz.studies.sentences import MEASURES, about_distances, rests_on
 from ipviz.tables import Dataset, reading_warnings
 from ipviz.tables.notes import Note, Remedy
@@ -95,7 +95,11 @@ def judge(
     `check_sizes` warns of a lopsided clustering, which is no news to the person who made it.
     """
     start = None if before is None else before.weighed_sizes
-    lopsided = imbalance(audited.names, audited.weighed_sizes, start) if check_sizes else None
+    lopsided = (
+        imbalance(audited.names, audited.weighed_sizes, start, audited.baseline)
+        if check_sizes
+        else None
+    )
     return judge_labels(audited.dataset, audited.codes, audited.audit, lopsided)
 
 
@@ -110,14 +114,25 @@ def judge_run(
     if repair is None:
         # The start of a made-up example is there to be undone, and its sizes mean nothing.
         given = dataset.labels if auto or dataset.row_word == "Row" else None
-        repair = given is not None and np.array_equal(run.labels_at(0), given)
+        repair = given is not None and same_clusters(run.labels_at(0), given)
     if lopsided := imbalance_of_run(run, repair=repair, weights=dataset.weights):
         # Only `auto` takes limits on size, and only with the mean.
         label = lopsided.remedy if auto else f"{lopsided.remedy}, with Auto"
         remedy = Remedy(label, "sizes", lopsided) if run.aggregate == "mean" else None
         warnings.append(Note(lopsided.text, warning=True, remedy=remedy))
+        if lopsided.alpha:
+            warnings.append(_looser(lopsided.alpha))
     verdict = verdict_on_run(run) if audit is None else verdict_on(audit)
     return _with_data(verdict, dataset, run.labels, warnings)
+
+
+def _looser(alpha: float) -> Note:
+    """Offer the larger α at which the search has already seen a result that is not lopsided."""
+    at = f"α = {wording.ratio(alpha)}"
+    text = f"Allowing slight envy, with {at}, gives more even clusters too."
+    return Note(
+        text, warning=True, option="alpha", remedy=Remedy(f"Search at {at}", "alpha", alpha)
+    )
 
 
 def _with_data(

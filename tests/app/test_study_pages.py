@@ -93,7 +93,7 @@ def test_a_doubt_stands_beside_the_verdict_with_its_way_out(page):
 
 @pytest.mark.parametrize("page", ["inspect", "compare"])
 def test_a_doubted_reading_is_never_green(page):
-    alike = 100 - 9 * np.abs(np.subtract.outer(*[np.array([0, 1, 2, 5, 6, 7, 10])] * 2))
+    alike = 100 - 9 * np.abs(np.subtract.outer(*[np.array([0, 1, 3, 5, 6, 8, 10])] * 2))
     rows = ["\t".join([name, *map(str, alike[at, :at])]) for at, name in enumerate("ABCDEFG")]
     app = with_upload(page, "\n".join(rows))
     assert '"ipviz-neutral">Stable' in html_of(app)
@@ -221,7 +221,7 @@ def test_bad_settings_of_a_page_fall_back_with_a_notice():
 
 
 def test_one_cluster_has_no_distances_to_compare():
-    app = visit("inspect", k="1")
+    app = visit("inspect", k="1", tab="points")
     assert len(app.get("plotly_chart")) == 1
 
 

@@ -26,6 +26,7 @@ from ipviz.figures.projections import Projection
 from ipviz.studies.audited import AuditedClustering
 from ipviz.studies.baselines import BASELINES, K_MEANS_STARTS
 from ipviz.studies.comparison import GIVEN, Bench, Comparison, Score, scores_csv
+from ipviz.studies.naming import renamed
 from ipviz.studies.sentences import about_distances, marked, silhouette_text
 from ipviz.tables import Dataset
 from ipviz.tables.notes import listing, quote
@@ -92,6 +93,7 @@ def _compare(
             download_with_icon("The table (CSV)", make, f"{stem}-comparison.csv", width="stretch")
             st.caption("Every row of the data, with its cluster and violation:")
             for method, audited in found.clusterings.items():
+                audited = renamed(audited, state.cluster_names.of(audited.labels))
                 name = f"{audited.file_stem}-{file_stem(method)}.csv"
                 download_with_icon(f"{method} (CSV)", audited.csv, name, width="stretch")
     return found

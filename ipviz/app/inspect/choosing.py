@@ -1,10 +1,12 @@
 """The row of controls, and the audited clustering that they ask for."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
+from numpy.typing import NDArray
 from streamlit.delta_generator import DeltaGenerator
 
 from ipviz import thresholds
@@ -25,6 +27,7 @@ from ipviz.studies.audited import (
     label_candidates,
     with_label_column,
 )
+from ipviz.studies.naming import renamed
 from ipviz.studies.verdict import Verdict, judge, judge_run
 from ipviz.tables import Dataset, with_choices
 from ipviz.tables.notes import quote
@@ -46,6 +49,8 @@ class Case:
         Whichever holds the selected ``point``.
     is_result : bool
         Whether it is the end of the run in Play.
+    unnamed : ndarray
+        The labels under which the visitor's names for these clusters are kept.
     labelled : callable
         Makes the data with this clustering as its labels.
     """
@@ -57,6 +62,7 @@ class Case:
     column: str | None = None
     is_result: bool = False
     selection: AppState | Inspection
+    unnamed: NDArray[Any]
     labelled: Callable[[], Dataset]
 
 
@@ -70,7 +76,7 @@ def choose_case(editor: DataEditor, inspection: Inspection, row: DeltaGenerator)
         return _column(editor, inspection.column, inspection, row)
     if inspection.source == GUEST and (guest := inspection.guest) is not None:
         about = f"The clustering that {guest.label_column} found on the Compare page."
-        return _given_labels(guest, state.dataset, about, inspection, row)
+        return _given_labels(state, guest, state.dataset, about, inspection, row)
     return _step_of_run(state, inspection, row)
 
 
@@ -148,6 +154,7 @@ def _step_of_run(state: AppState, inspection: Inspection, row: DeltaGenerator) -
         about=about,
         is_result=step == last,
         selection=state,
+        unnamed=(result.found or run).labels,
         labelled=lambda: with_label_column(dataset, audited.labels, f"cluster at step {step}"),
     )
 
@@ -179,10 +186,11 @@ def _column(
     whose = "Your clustering" if editor.file_in_use else "The clustering"
     words = [f"{whose} is the column {quote(column)}, which is not a feature."]
     about = " ".join(words + [note.text for note in notes if not note.doubt])
-    return _given_labels(dataset, dataset, about, inspection, row, column)
+    return _given_labels(editor.state, dataset, dataset, about, inspection, row, column)
 
 
 def _given_labels(
+    state: AppState,
     labelled: Dataset,
     shown: Dataset,
     about: str,
@@ -202,14 +210,20 @@ def _given_labels(
     )
     if audited is None:
         return None
+    unnamed = audited.labels
+    names = state.cluster_names.of(unnamed)
+    named = replace(renamed(audited, names), baseline=inspection.guest_baseline)
     return Case(
-        audited=audited,
-        verdict=judge(audited, check_sizes=column is None),
-        key=(key, alpha),
+        audited=named,
+        verdict=judge(named, check_sizes=column is None),
+        key=(key, alpha, tuple(names.items())),
+        unnamed=unnamed,
         about=about,
         column=column,
         selection=inspection,
-        labelled=lambda: labelled,
+        labelled=lambda: (
+            with_label_column(labelled, named.labels, "cluster") if names else labelled
+        ),
     )
 
 

@@ -12,8 +12,8 @@ from ipviz.app.state.app_state import AppState
 from ipviz.app.state.editor import DataEditor
 from ipviz.app.state.store import kept
 from ipviz.app.widgets import page_links
-from ipviz.job.parsers import Parameters
 from ipviz.job.settings import Settings
+from ipviz.stability.imbalance import Baseline
 from ipviz.studies.audited import AuditedClustering, with_label_column
 from ipviz.studies.repair import RepairTerms
 from ipviz.tables import Dataset
@@ -57,11 +57,14 @@ class Inspection:
 
     source: str
     guest: Dataset | None = None
+    guest_baseline: Baseline | None = None
     aggregate: str | None = None
     alpha: float | None = None
     group: str | None = None
     point: int | None = None
     first_profile: int = 0
+    # Whether a view has been picked for this data, by the page, a link or the visitor.
+    is_open: bool = False
     followed: tuple[Settings, int] | None = None
     plan: Plan = field(default_factory=Plan)
     weighed: RepairTerms | None = None
@@ -104,8 +107,8 @@ def arrive(state: AppState, editor: DataEditor) -> Inspection:
 
 
 def go_to_inspect() -> NoReturn:
-    """Go to Inspect and open its first view, whichever view was left open."""
-    page_links.read_tab(Parameters({"tab": VIEWS[0].lower()}), VIEWS, TABS)
+    """Go to Inspect and let it pick its view, whichever view was left open."""
+    page_links.open_tabs().pop(TABS, None)
     st.switch_page(PAGES["Inspect"][0])
 
 
@@ -119,5 +122,6 @@ def open_in_inspect(audited: AuditedClustering, title: str | None) -> NoReturn:
         inspection.switch_to(f"{COLUMN}{state.dataset.label_column}")
     else:
         inspection.guest = with_label_column(audited.dataset, audited.labels, title)
+        inspection.guest_baseline = audited.baseline
         inspection.source, inspection.point, inspection.plan = GUEST, None, Plan()
     go_to_inspect()

@@ -16,9 +16,14 @@ from ipviz.app.shell import page
 from ipviz.app.state.app_state import AppState
 from ipviz.app.widgets import elements, page_links
 from ipviz.app.widgets.loading import finish_loading
+from ipviz.studies.verdict import envious_at
 
 # The numbers of a `Plan` that a link carries, each as ``repair_`` and its name, with their least.
 _LINKED_LIMITS = {"max_moved": 0, "keep_sizes": 0, "min_size": 1, "max_size": 1}
+
+
+# These say nothing about a clustering with no envy, so they wait behind one tab.
+_ABOUT_ENVY, _MORE = ("Who envies whom", "Groups", "Repair"), "More…"
 
 
 def inspect_page() -> None:
@@ -51,6 +56,7 @@ def _read_link(state: AppState, inspection: Inspection) -> None:
             shown = link.number(f"repair_{name}", int, least, MOST_OF_ANY_LIMIT)
             set_limit(inspection.plan, name, shown)
         page_links.read_tab(link, VIEWS, TABS)
+        inspection.is_open = "tab" in link.query
         page_links.report(link, state)
 
 
@@ -62,12 +68,26 @@ def _show(case: Case, state: AppState, inspection: Inspection, row: DeltaGenerat
 
     views = (
         lambda: points_view(case, state.view),
-        lambda: profiles_view(case, inspection),
+        lambda: profiles_view(case, state, inspection),
         lambda: clusters_view(audited),
         lambda: spread_view(audited),
         lambda: groups_view(case, inspection),
         lambda: repair_view(case, state, inspection),
     )
-    title, place = page_links.tabs(VIEWS, TABS)
+    title, place = _tabs(case, inspection)
     with place:
         views[VIEWS.index(title)]()
+
+
+def _tabs(case: Case, inspection: Inspection) -> tuple[str, DeltaGenerator]:
+    """With no envy, the question left is what the clusters are, so the page opens on that."""
+    content = not envious_at(case.audited.audit, 1)
+    opened = page_links.open_tabs()
+    if not inspection.is_open or TABS not in opened:
+        opened[TABS] = "Profiles" if content and case.selection.point is None else VIEWS[0]
+        inspection.is_open = True
+    if opened[TABS] == _MORE:
+        opened[TABS] = _ABOUT_ENVY[0]
+    if content and opened[TABS] not in _ABOUT_ENVY:
+        return page_links.tabs([*(each for each in VIEWS if each not in _ABOUT_ENVY), _MORE], TABS)
+    return page_links.tabs(VIEWS, TABS)

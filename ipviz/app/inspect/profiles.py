@@ -5,21 +5,25 @@ import streamlit as st
 from ipviz import wording
 from ipviz.app.inspect.choosing import Case
 from ipviz.app.inspect.inspection import Inspection
+from ipviz.app.state.app_state import AppState
 from ipviz.app.widgets import controls as widgets
 from ipviz.app.widgets import elements
 from ipviz.app.widgets.elements import Markup, tag
 from ipviz.app.widgets.progress import compute
+from ipviz.app.widgets.text import as_typed
 from ipviz.figures import palette
 from ipviz.studies.audited import AuditedClustering
 from ipviz.studies.meaning import NOTABLE_GAP, Profile, Trait, profiles
+from ipviz.studies.naming import LONGEST_NAME
 from ipviz.studies.sentences import marked
 from ipviz.tables.notes import listing
 
 _AT_ONCE = 12
 _MOST_FEATURES = 40
+_REFUSAL = "inspect-names-refused"
 
 
-def profiles_view(case: Case, inspection: Inspection) -> None:
+def profiles_view(case: Case, state: AppState, inspection: Inspection) -> None:
     audited = case.audited
     found = compute(
         "inspect-profiles", case.key, lambda _: profiles(audited), label="Profiling", keep=1
@@ -27,25 +31,60 @@ def profiles_view(case: Case, inspection: Inspection) -> None:
     if found is None:
         return
     first = inspection.first_profile if inspection.first_profile < len(found) else 0
-    if len(found) > _AT_ONCE:
-        widgets.menu(
-            "Clusters shown",
-            range(0, len(found), _AT_ONCE),
-            format_func=lambda at: f"{at + 1} to {min(at + _AT_ONCE, len(found))} of {len(found)}",
-            width=200,
-            **widgets.bound(
-                f"inspect-profiles-{len(found)}",
-                first,
-                lambda at: setattr(inspection, "first_profile", at),
-            ),
-        )
     shown = found[first : first + _AT_ONCE]
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        _rename_menu(case, state, shown)
+        if len(found) > _AT_ONCE:
+            widgets.menu(
+                "Clusters shown",
+                range(0, len(found), _AT_ONCE),
+                format_func=lambda at: (
+                    f"{at + 1} to {min(at + _AT_ONCE, len(found))} of {len(found)}"
+                ),
+                width=200,
+                **widgets.bound(
+                    f"inspect-profiles-{len(found)}",
+                    first,
+                    lambda at: setattr(inspection, "first_profile", at),
+                ),
+            )
     cards = (_card(audited, profile) for profile in shown)
     st.html(tag("div", *cards, class_="ipviz-profiles", data_testid="profiles"))
-    if shown[0].traits:
-        _table(audited, shown)
+    if shown[0].traits or shown[0].others:
+        _tables(audited, shown)
     else:
         st.caption("A matrix of distances has no features, so a cluster is known by its members.")
+
+
+def _rename_menu(case: Case, state: AppState, shown: list[Profile]) -> None:
+    current = [str(name) for name in case.audited.names]
+    given = state.result.names if state.result and case.selection is state else None
+    label_of = {new: old for old, new in (given or state.cluster_names.of(case.unnamed)).items()}
+    labels = [label_of.get(name, name) for name in current]
+    # The fields are replaced when the clusters or their names change.
+    keys = {p.code: f"cluster-name-{p.code}-{hash((case.key, *current))}" for p in shown}
+
+    def save() -> None:
+        typed = [
+            st.session_state.get(keys.get(code, ""), name) for code, name in enumerate(current)
+        ]
+        try:
+            state.cluster_names.give(case.unnamed, dict(zip(labels, typed, strict=True)))
+        except ValueError as error:
+            st.session_state[_REFUSAL] = str(error)
+
+    with st.popover("Rename clusters", icon=":material/edit:"), st.form("rename", border=False):
+        for profile in shown:
+            st.text_input(
+                as_typed(f"Cluster {labels[profile.code]}, {wording.count(profile.size, 'point')}"),
+                current[profile.code],
+                max_chars=max(LONGEST_NAME, len(current[profile.code])),
+                placeholder=labels[profile.code],
+                key=keys[profile.code],
+            )
+        if refusal := st.session_state.pop(_REFUSAL, None):
+            st.error(as_typed(refusal))
+        st.form_submit_button("Save names", type="primary", on_click=save)
 
 
 def _card(audited: AuditedClustering, profile: Profile) -> Markup:
@@ -58,31 +97,33 @@ def _card(audited: AuditedClustering, profile: Profile) -> Markup:
         "article",
         tag("h3", elements.cluster_name(audited, profile.code, "Cluster "), tag("small", envious)),
         tag("p", profile.sentence),
+        tag("p", tag("b", "Not clustered on: "), profile.also) if profile.also else "",
         tag("p", tag("b", "Most typical: "), typical) if profile.traits and typical else "",
         style=f"border-top-color: {palette.colour(profile.code)}",
     )
 
 
-def _table(audited: AuditedClustering, shown: list[Profile]) -> None:
-    """The features that tell these clusters apart come first."""
-    by_feature = list(zip(*(profile.traits for profile in shown), strict=True))
-    by_feature.sort(key=lambda traits: -max(abs(trait.gap) for trait in traits))
-    rows = [
-        [traits[0].column, *map(_cell, traits), _overall(traits)]
-        for traits in by_feature[:_MOST_FEATURES]
-    ]
-    header = [
-        "Feature",
-        *(elements.cluster_name(audited, p.code, "Cluster ") for p in shown),
-        "All points",
-    ]
-    elements.table(header, rows, test_id="profile-table")
+def _tables(audited: AuditedClustering, shown: list[Profile]) -> None:
     words = [
         "Means in the data's own units; for a category, its share. ▲ is well above all points, and "
         "▼ well below."
     ]
-    if len(rows) < len(by_feature):
-        words.append(f"The {len(rows)} of {len(by_feature):,} features that differ most.")
+    names = [elements.cluster_name(audited, profile.code, "Cluster ") for profile in shown]
+    for title, noun, test_id, by_cluster in (
+        ("Feature", "features", "profile-table", [profile.traits for profile in shown]),
+        ("Not clustered on", "other columns", "other-columns", [p.others for p in shown]),
+    ):
+        # The columns that tell these clusters apart come first.
+        by_column = list(zip(*by_cluster, strict=True))
+        by_column.sort(key=lambda traits: -max(abs(trait.gap) for trait in traits))
+        rows = [
+            [traits[0].column, *map(_cell, traits), _overall(traits)]
+            for traits in by_column[:_MOST_FEATURES]
+        ]
+        if rows:
+            elements.table([title, *names, "All points"], rows, test_id=test_id)
+        if len(rows) < len(by_column):
+            words.append(f"The {len(rows)} of {len(by_column):,} {noun} that differ most.")
     st.caption(" ".join(words))
 
 

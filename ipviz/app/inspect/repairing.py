@@ -27,7 +27,7 @@ from ipviz.figures.projections import View
 from ipviz.studies.audited import AuditedClustering
 from ipviz.studies.meaning import moves
 from ipviz.studies.repair import Repair, Repairer, RepairTerms, takes_limits
-from ipviz.studies.sentences import marked, percent
+from ipviz.studies.sentences import amount, marked, percent
 from ipviz.studies.verdict import envious_at
 from ipviz.tables.notes import Note, listing
 
@@ -202,11 +202,16 @@ def _sizes_and_picture(before: AuditedClustering, after: AuditedClustering, view
     old, new = before.sizes, after.sizes
     # The largest changes come first, since the table may scroll.
     order = np.argsort(-np.abs(new - old) / np.maximum(old, 1), kind="stable")
+    header, columns = ["Cluster", "Size now", "After"], [old, new]
+    if before.dataset.weights is not None:
+        # Limits on size count weight, so both are shown.
+        header = ["Cluster", "Points", "After", "Weight", "After"]
+        columns += [before.weighed_sizes, after.weighed_sizes]
     rows = (
-        [elements.cluster_name(before, code), f"{old[code]:,}", f"{new[code]:,}"]
+        [elements.cluster_name(before, code), *(amount(sizes[code]) for sizes in columns)]
         for code in order[old[order] > 0].tolist()
     )
-    elements.table(("Cluster", "Size now", "After"), rows, test_id="sizes", most=_SIZES_HEIGHT)
+    elements.table(header, rows, test_id="sizes", most=_SIZES_HEIGHT)
     picture = projection_of(before.dataset, view, name="inspect-projection")
     elements.keep_zoom("inspect-repaired", picture)
     elements.chart(

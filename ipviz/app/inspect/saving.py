@@ -43,7 +43,11 @@ def _report(case: Case, repair: Repair | None = None, seed: int = 0) -> Callable
             return report_html(case.audited, verdict=verdict, settings=settings).encode()
         settings |= {"Limits": listing(repair.terms.in_words()) or "none", "Seed": str(seed)}
         return report_html(
-            repair.result, before=case.audited, verdict=repair.verdict, settings=settings
+            repair.result,
+            before=case.audited,
+            verdict=repair.verdict,
+            settings=settings,
+            pinned=repair.terms.pinned or (),
         ).encode()
 
     return make

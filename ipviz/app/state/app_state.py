@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -24,6 +25,7 @@ from ipviz.job.search import (
 )
 from ipviz.job.settings import Limits, Settings, with_values
 from ipviz.run import Run
+from ipviz.studies.naming import ClusterNames, renamed_run
 from ipviz.tables import Dataset
 
 # More would make an address too long for some servers.
@@ -40,11 +42,16 @@ class Position:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A finished run, with the data and settings that made it."""
+    """A finished run, with the data and settings that made it.
+
+    `found` is the run as the search gave it, and `run` has the visitor's `names` for its clusters.
+    """
 
     dataset: Dataset
     settings: Settings
     run: Run
+    found: Run | None = None
+    names: Mapping[str, str] = field(default_factory=dict)
 
 
 class Setup(NamedTuple):
@@ -89,6 +96,7 @@ class AppState:
     result : Result or None
         The last run that finished; `shell.current_result` brings it up to date. After a failed or
         stopped run it is still the one before, so pair its run with ``result.dataset``.
+    cluster_names : ClusterNames
     step, point : int, int or None
         The step of `result` that is shown, and the selected point.
     step_chosen : bool
@@ -113,6 +121,7 @@ class AppState:
     before_preset: Setup | None = None
     view: View = field(default_factory=View)
     result: Result | None = None
+    cluster_names: ClusterNames = field(default_factory=ClusterNames)
     step: int = 0
     point: int | None = None
     step_chosen: bool = False
@@ -248,4 +257,13 @@ class AppState:
         if self.step >= len(run.steps):
             self.notices.append(f"There is no step {self.step:,} in this run; showing its last.")
         self.step = len(run.steps) - 1 if self.step < 0 else min(self.step, len(run.steps) - 1)
-        self.result, self.opening = Result(self.dataset, self.settings, run), None
+        self.result, self.opening = self._named(run), None
+
+    def _named(self, found: Run) -> Result:
+        """A repair takes the names of the clustering that it began from, unless it has its own."""
+        start = self.dataset.labels if self.settings.start == "labels" else None
+        names = self.cluster_names.of(found.labels) or self.cluster_names.of(start)
+        # The player restarts if it gets another object, so the same run is renamed only once.
+        last = self.result
+        run = last.run if last and last.found is found and last.names == names else None
+        return Result(self.dataset, self.settings, run or renamed_run(found, names), found, names)

@@ -30,19 +30,19 @@ def read_tab(link: Parameters, titles: Sequence[str], key: str) -> None:
     """Open the tabs with this `key` where the link says."""
     by_slug = {_slug(title): title for title in titles}
     if chosen := link.choice("tab", by_slug):
-        _open_tabs()[key] = by_slug[chosen]
+        open_tabs()[key] = by_slug[chosen]
 
 
 def tabs(titles: Sequence[str], key: str) -> tuple[str, DeltaGenerator]:
     """Draw tabs that remember which is open. Gives its title, and the place for its content."""
-    opened = _open_tabs()
+    opened = open_tabs()
     title = opened.setdefault(key, titles[0])
     with st.container(key="ipviz-views"):
         places = st.tabs(titles, **bound(key, title, partial(opened.__setitem__, key)))
     return title, places[titles.index(title)].container(gap="xsmall")
 
 
-def _open_tabs() -> dict[str, str]:
+def open_tabs() -> dict[str, str]:
     return kept("ipviz-tabs", dict)
 
 
@@ -55,7 +55,7 @@ def report(link: Parameters, state: AppState) -> None:
 
 def carry(key: str, settings: Mapping[str, object]) -> None:
     """Put the open tab of those with this `key` in the address, and the settings that are set."""
-    title = _open_tabs().get(key)
+    title = open_tabs().get(key)
     settings = {"tab": title and _slug(title), **settings}
     query = {name: str(value) for name, value in settings.items() if value is not None}
     show_in_address(settings, query, key=key)

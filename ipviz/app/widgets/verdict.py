@@ -51,6 +51,8 @@ def remedy_for(editor: DataEditor, dataset: Dataset, warning: Note) -> Callable[
         return None
     if isinstance(remedy.value, Imbalance):
         return partial(_limit_sizes, state, remedy.value) if state.up_to_date else None
+    if remedy.setting == "alpha":
+        return partial(state.change_settings, alpha=remedy.value) if state.up_to_date else None
     editable = editor.file_in_use is not None and state.dataset.source is dataset.source
     return partial(editor.apply, remedy) if editable else None
 

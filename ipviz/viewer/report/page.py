@@ -5,7 +5,7 @@ are cut to fit a sheet of paper.
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,7 +19,7 @@ from ipviz.distances.metrics import METRICS
 from ipviz.figures import palette
 from ipviz.figures.projections import Projection, project
 from ipviz.studies import summaries
-from ipviz.studies.audited import AuditedClustering
+from ipviz.studies.audited import AuditedClustering, same_clusters
 from ipviz.studies.meaning import (
     NOTABLE_GAP,
     Profile,
@@ -30,13 +30,14 @@ from ipviz.studies.meaning import (
     pulling_columns,
     pulls,
 )
-from ipviz.studies.sentences import MEASURES, marked, percent
+from ipviz.studies.sentences import MEASURES, amount, marked, percent
 from ipviz.studies.verdict import Verdict, judge
-from ipviz.tables import SCALINGS, Dataset
+from ipviz.tables import SCALINGS
 from ipviz.tables.notes import listing
 
 # Longer lists are cut, and say so: the result CSV has every row.
 _MOST_ROWS, _MOST_CLUSTERS, _MOST_GROUPS, _MOST_FLOWS = 50, 30, 20, 8
+_MOST_PINS = 200
 # In a user's text, these would turn the rest of our sentence back to front.
 _DIRECTION_OVERRIDES = dict.fromkeys([*range(0x202A, 0x202F), *range(0x2066, 0x206A)])
 
@@ -52,11 +53,12 @@ def report_html(
     before: AuditedClustering | None = None,
     verdict: Verdict | None = None,
     settings: Mapping[str, str] | None = None,
+    pinned: Sequence[int] = (),
 ) -> str:
     """One self-contained page. `before` is the clustering that a repair began from.
 
     `verdict` may say more than the audit's own, such as why a search stopped. `settings` are
-    listed after those that `audited` holds.
+    listed after those that `audited` holds. `pinned` are the points that could not be moved.
     """
     dataset, audit = audited.dataset, audited.audit
     count = f"A random {_MOST_MARKS:,} of {dataset.n_points:,} points are drawn."
@@ -71,14 +73,16 @@ def report_html(
         before=before,
         verdict=verdict or judge(audited, check_sizes=True, before=before),
         left_out=len(dataset.table) - dataset.n_points,
-        sizes=[each.weighed_sizes for each in shown],
         measure=MEASURES[audited.aggregate],
-        given=dataset.labels is not None and np.array_equal(dataset.labels, shown[0].labels),
+        given=dataset.labels is not None and same_clusters(dataset.labels, shown[0].codes),
         pictures=[picture(each, projection) for each in shown],
         caption=projection.caption,
         axes=projection.axes,
         profiles=largest,
-        traits=trait_table(dataset, largest),
+        traits=trait_table([profile.traits for profile in largest]),
+        others=trait_table([profile.others for profile in largest]),
+        pinned=[str(name) for name in dataset.names[list(pinned[:_MOST_PINS])]],
+        n_pinned=len(pinned),
         envious=_envious(audited),
         groups=groups[:_MOST_GROUPS],
         n_groups=len(groups),
@@ -99,7 +103,7 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "amount": lambda size: f"{size:,.0f}" if size == round(size) else wording.number(size),
+        "amount": amount,
         "number": wording.number,
         "ratio": wording.ratio,
         "counted": wording.count,
@@ -219,16 +223,14 @@ class TraitTable(NamedTuple):
     rows: list[Row]
     # How many clusters fit side by side.
     columns: int
+    # How many rows there were before the table was cut.
+    total: int
 
 
-def trait_table(dataset: Dataset, profiles: list[Profile]) -> TraitTable:
-    by_feature = zip(*(profile.traits for profile in profiles), strict=True)
-    rows = [
-        Row(cells, feature.categories is not None)
-        for feature, cells in zip(features_of(dataset), by_feature, strict=True)
-    ]
+def trait_table(by_cluster: list[list[Trait]]) -> TraitTable:
+    rows = [Row(cells, cells[0].is_share) for cells in zip(*by_cluster, strict=True)]
     telling = sorted(range(len(rows)), key=lambda at: -max(abs(c.gap) for c in rows[at].cells))
     rows = [rows[at] for at in sorted(telling[:_MOST_FEATURES])]
     longest = max((len(cell.value) for row in rows for cell in row.cells), default=0)
     fitting = _LINE // (min(longest, _LONGEST_UNBROKEN) + _PADDING)
-    return TraitTable(rows, min(fitting, _MOST_COLUMNS))
+    return TraitTable(rows, min(fitting, _MOST_COLUMNS), len(telling))
