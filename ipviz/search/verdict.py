@@ -122,11 +122,21 @@ def conclude(problem: Problem, asked: Algorithm, outcome: Outcome, names: NDArra
         _trace=trace,
         _make_audit=make_audit,
     )
-    warnings = tuple(_warnings(problem, run))
+    warnings = tuple(
+        _warnings(problem, run, lax=bool(stable and at_one) and alpha >= proven_from > 1)
+    )
     return replace(run, warnings=warnings, message=" ".join([run.message, *warnings]))
 
 
-def _warnings(problem: Problem, run: Run) -> Iterator[str]:
+def _warnings(problem: Problem, run: Run, *, lax: bool) -> Iterator[str]:
+    """A run is `lax` if it meets a threshold as high as the paper's, and may have envy at 1."""
+    if lax and problem.init is not None:
+        idle = not any(len(step.points) for step in run.steps[1:])
+        yield (
+            f"{'No point moved. ' if idle else ''}At α = {wording.ratio(run.alpha)}, which is as "
+            "lenient as the paper's default, even a random clustering is often called stable. "
+            "Pass alpha=1 to look for no envy, or audit the labels at α = 1 to compare them."
+        )
     repair = isinstance(problem.init, np.ndarray)
     if run.algorithm == "auto" and (lopsided := imbalance_of_run(run, repair=repair)):
         yield lopsided.warning

@@ -122,3 +122,18 @@ def test_sums_survive_a_far_point_leaving_a_tiny_cluster(backend):
     for index, step in enumerate(run.steps[1:]):
         worst = oracle.violations(D, run.labels_at(index)).max()
         assert step.details["violation"] == pytest.approx(worst, rel=1e-6)
+
+
+@pytest.mark.parametrize("algorithm", ["local-search", "merge-split", "fast"])
+def test_the_papers_alpha_comes_with_a_warning_where_it_hides_envy(algorithm):
+    X = np.random.default_rng(0).normal(size=(60, 2))
+    run = ipviz.cluster(X, 3, algorithm=algorithm, init="random")
+    assert (run.status, run.audit.n_envious) == ("stable", 0)
+    assert ipviz.audit(X, run.labels).n_envious > 0
+    (warning,) = run.warnings
+    assert warning.startswith("No point moved.")
+    assert "alpha=1" in warning
+    assert ipviz.cluster(X, 3, algorithm=algorithm, alpha=1.2).warnings == ()
+    # `fast` verifies by bounds, so it does not learn that a start has no envy at all.
+    settled = ipviz.cluster(X, 3, algorithm=algorithm, init=ipviz.cluster(X, 3).labels)
+    assert bool(settled.warnings) == (algorithm == "fast")
