@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
@@ -79,6 +81,31 @@ class Run:
         from ipviz.viewer.player.notebook import run_html
 
         return run_html(self, names)
+
+    def save(
+        self,
+        path: str | PathLike[str],
+        *,
+        steps: int | Iterable[int] | None = None,
+        names: Iterable[object] | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        """Write a figure for slides, in the format that `path` ends in.
+
+        Parameters
+        ----------
+        path : str or path
+            An ``.svg`` or ``.png`` of one step, a ``.pdf`` with a page for each step, a ``.gif``,
+            or the player as ``.html``.
+        steps : int or sequence of int, optional
+            Negative numbers count from the end. By default a picture has the last step, a GIF all
+            of them, and the player opens at the first. Over 120 are thinned, with a note.
+        names, progress
+            As in `show` and `ipviz.audit`.
+        """
+        from ipviz.viewer.slides.formats import save
+
+        save(self, Path(path), steps, names, progress or silent)
 
 
 def trace_of(run: Run) -> Trace:

@@ -12,11 +12,12 @@ from ipviz.arrays import Ints, Rows
 from ipviz.distances.metrics import METRICS
 from ipviz.distances.space import Space
 from ipviz.figures.projections import project
+from ipviz.progress import Progress, silent
 from ipviz.run import Run, trace_of
 from ipviz.stability.timeline import envy_timeline
 from ipviz.tables import Dataset
 from ipviz.tables.preparing.dataset import axis_names
-from ipviz.viewer.player.recording import MOST_VALUES_SENT, build_recording
+from ipviz.viewer.player.recording import MOST_VALUES_SENT, Recording, build_recording
 from ipviz.viewer.player.replay import replay_html
 
 # A frame keeps each player's styles, keys and scripts apart from the notebook's and the others'.
@@ -30,10 +31,14 @@ _FRAME = (
 
 
 def run_html(run: Run, names: Iterable[object] | None) -> str:
-    dataset = _dataset_of(run, names)
+    return replay_html(record(dataset_of(run, names), run)).decode()
+
+
+def record(dataset: Dataset, run: Run, progress: Progress = silent) -> Recording:
+    """Pack a run for the player, with the usual picture of its data."""
     picture = project(dataset)
-    timeline = envy_timeline(trace_of(run), picture.rows)
-    return replay_html(build_recording(dataset, run, picture, timeline)).decode()
+    timeline = envy_timeline(trace_of(run), picture.rows, progress)
+    return build_recording(dataset, run, picture, timeline, progress=progress)
 
 
 class NotebookPlayer:
@@ -66,7 +71,7 @@ def _notebook_shell() -> Any:
     return shell if hasattr(shell, "kernel") else None
 
 
-def _dataset_of(run: Run, names: Iterable[object] | None) -> Dataset:
+def dataset_of(run: Run, names: Iterable[object] | None) -> Dataset:
     locations = trace_of(run).locations
     space, of_row = locations.space, locations.of_row
     X, metric = _data_at(space, of_row)
