@@ -17,6 +17,8 @@ from ipviz.tables.options import Choices
 from ipviz.tables.preparing.dataset import DEFAULT_METRIC, FOR_MIXED_TABLES
 from ipviz.tables.preparing.roles import read_flags
 from ipviz.tables.reading.columns import (
+    BESIDE_COMPONENTS,
+    BESIDE_VECTORS,
     CONSTANT,
     DOUBTFUL,
     MIXED,
@@ -30,18 +32,27 @@ from ipviz.tables.reading.columns import (
 from ipviz.tables.reading.table import Table
 
 _NEVER_FEATURES = ("used as labels", "used as pins")
-_NO_AMOUNT = re.compile(r"(^|[\W_])(id|code|year|month|date|version|batch)$", re.IGNORECASE)
 _LATITUDE = re.compile(r"(.*[\W_])?(lat|latitude)([\W_].*)?", re.IGNORECASE)
 _LONGITUDE = re.compile(r"(.*[\W_])?(lon|lng|long|longitude)([\W_].*)?", re.IGNORECASE)
 
 
 class Feature(NamedTuple):
-    """A column, to be read as numbers or else as categories."""
+    """A column, to be read as numbers, or else as the vectors or categories in its cells."""
 
     column: str
     values: Floats | None
 
+    def vectors(self, table: Table) -> Floats | None:
+        if (vectors := table.columns[self.column].vectors) and vectors.fault:
+            row, problem = vectors.fault
+            raise TableError(
+                f"The vector in {quote(self.column)} at {table.place([row])} {problem}."
+            )
+        return vectors.values if vectors else None
+
     def gaps(self, table: Table) -> Bools:
+        if (vectors := self.vectors(table)) is not None:
+            return np.isnan(vectors[:, 0])
         if self.values is None:
             return table.columns[self.column].gaps
         return np.isnan(self.values)
@@ -86,8 +97,15 @@ def _usual_features(
     free = {name: column for name, column in table.columns.items() if name not in taken}
     if metric.takes == "places" and (places := _latitude_and_longitude(list(free))):
         return places
+    excluded = set(map(table.find, choices.exclude))
     fine = (None, MOSTLY_EMPTY) if metric.takes == "mixed" else (None,)
     names = [name for name, column in free.items() if column.objection in fine]
+    if any(free[name].vectors and name not in excluded for name in names):
+        return names
+    if not set(names) - excluded:
+        # The vectors or components that other columns gave way to are not wanted after all.
+        beside = (BESIDE_VECTORS, BESIDE_COMPONENTS)
+        names = [name for name, column in free.items() if column.objection in beside]
     if choices.missing == "zero":
         names += [name for name, column in free.items() if varies_with_zeros(column)]
     if metric.takes in ("mixed", "categories"):
@@ -96,9 +114,15 @@ def _usual_features(
         flags = category_features(table, taken)
         names += [name for name in flags if _values(free[name], metric) is not None]
     if names and metric.default_scaling == "none" and metric.takes != "places":
-        # A species that is at every site makes sites alike, though it does not vary.
-        constant = (name for name, column in free.items() if column.objection == CONSTANT)
-        names += [name for name in constant if not _NO_AMOUNT.search(name)]
+        # A species that is at no site, or present at all, is still a species. Any other constant
+        # is a setting or a version, which would only make all rows more alike.
+        allowed = (0, 1) if metric.takes in ("presences", "categories") else (0,)
+        names += [
+            name
+            for name, column in free.items()
+            if column.objection == CONSTANT and column.numbers
+            if np.nanmax(column.numbers.values) in allowed
+        ]
     if not names and not choices.categories:
         names = [name for name, column in free.items() if column.objection in DOUBTFUL]
     return names

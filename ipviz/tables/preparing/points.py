@@ -26,6 +26,7 @@ from ipviz.tables.preparing.features import (
     unused_notes,
 )
 from ipviz.tables.preparing.rows import Rows
+from ipviz.tables.reading.columns import COMPONENT, TICK_BOX
 from ipviz.tables.reading.table import Table
 
 _HOW = {
@@ -41,6 +42,7 @@ _BLANK_IS_ZERO = "The features have many gaps and no 0. If a gap means 0, read i
 _READ_AS_ZERO = Remedy("Read gaps as 0", "missing", "zero")
 # How a metric's advice starts if the rows are at fault, and not the features.
 _REMOVE = "Remove such rows"
+_FOR_VECTORS = "cosine"
 
 SCALINGS = {
     "standard": "standardised to mean 0 and standard deviation 1",
@@ -54,9 +56,11 @@ def make_points(
 ) -> tuple[dict[str, Any], list[Note]]:
     """Return the `Dataset` fields that come from features. Rows with gaps may leave `rows`."""
     metric = METRICS[choices.metric or DEFAULT_METRIC]
-    scaling = _scaling(metric, choices.scaling)
     taken = roles.other_roles(table, given)
     features = choose_features(table, choices, taken)
+    if choices.metric is None and all(table.columns[name].vectors for name, _ in features):
+        metric = METRICS[_FOR_VECTORS]
+    scaling = _scaling(metric, choices.scaling or _own_scaling(table, features, metric))
     rows.notes += stray_notes(table, features, rows.used)
     before = rows.used.copy()
     imputed = _handle_gaps(table, features, rows, choices.missing, metric)
@@ -75,11 +79,16 @@ def make_points(
 
     columns = [feature.column for feature in features]
     unused = unused_columns(table, set(columns), taken)
-    notes = _describe(features, metric, scaling, choices)
+    notes = _describe(table, features, metric, scaling, choices)
     notes += unused_notes(unused, guessed=choices.features is None)
     if choices.features is None:
         notes += roles.code_notes(table, columns, given)
-    if choices.metric is None and not table.is_doubtful and not table.saved:
+    if (
+        choices.metric is None
+        and metric.name == DEFAULT_METRIC
+        and not table.is_doubtful
+        and not table.saved
+    ):
         words = category_features(table, taken) if choices.features is None else []
         words = [name for name in words if name in unused and name not in choices.exclude]
         # Sparse text is mostly footnote marks, and a row with no value at all is a heading.
@@ -102,6 +111,13 @@ def make_points(
         "unused": unused,
         "imputed": imputed,
     }, notes
+
+
+def _own_scaling(table: Table, features: list[Feature], metric: Metric) -> str | None:
+    """Vectors and components share one unit, and scaling would blow up their least useful axes."""
+    columns = [table.columns[name] for name, _ in features]
+    as_they_are = all(column.vectors or column.kind == COMPONENT for column in columns)
+    return "none" if as_they_are and "none" in metric.scalings else None
 
 
 def _scaling(metric: Metric, asked: str | None) -> str:
@@ -129,7 +145,7 @@ def _handle_gaps(
         filled = f"Filled {wording.count(int(gaps.sum()), 'missing value')} in {names}"
         how = "with the column's median or commonest category"
         rows.notes.append(Note(f"{filled} {how}: {where}.", option="missing"))
-        if _blanks_may_be_zeros(features):
+        if _blanks_may_be_zeros(table, features):
             rows.notes.append(Note.of_doubt(_BLANK_IS_ZERO, "missing", _READ_AS_ZERO))
     elif rule == "zero":
         filled = f"Read {wording.count(int(gaps.sum()), 'missing value')} in {names} as 0"
@@ -144,15 +160,19 @@ def _handle_gaps(
             f"metric {quote(FOR_MIXED_TABLES.name)}."
         )
         remedy = Remedy("Fill the gaps in", "missing", "impute")
-        if _blanks_may_be_zeros(features):
+        if _blanks_may_be_zeros(table, features):
             advice, remedy = _BLANK_IS_ZERO, _READ_AS_ZERO
         rows.leave_out(gaps.any(axis=0), f"missing values in {names}", "missing", advice, remedy)
     return rule == "impute"
 
 
-def _blanks_may_be_zeros(features: list[Feature]) -> bool:
+def _blanks_may_be_zeros(table: Table, features: list[Feature]) -> bool:
     """Whether most features have gaps and small positive numbers, but none has a single 0."""
-    columns = [values for _, values in features if values is not None]
+    columns = [
+        values
+        for name, values in features
+        if values is not None and table.columns[name].kind != TICK_BOX
+    ]
     if any((values <= 0).any() for values in columns):
         return False
     sparse = [
@@ -164,10 +184,12 @@ def _blanks_may_be_zeros(features: list[Feature]) -> bool:
 
 
 def _empty_rows(table: Table, features: list[Feature], rule: str | None) -> Bools:
-    zeros = [
-        (feature.gaps(table) & (rule == "zero")) | (feature.values == 0) for feature in features
-    ]
-    return np.all(zeros, axis=0)
+    empty = np.ones(len(table.frame), dtype=bool)
+    for feature in features:
+        vectors = feature.vectors(table)
+        zeros = feature.values == 0 if vectors is None else ~vectors.any(axis=1)
+        empty &= zeros | (feature.gaps(table) & (rule == "zero"))
+    return empty
 
 
 def _check_fit(
@@ -190,13 +212,16 @@ def _check_fit(
 
 
 def _describe(
-    features: list[Feature], metric: Metric, scaling: str, choices: Choices
+    table: Table, features: list[Feature], metric: Metric, scaling: str, choices: Choices
 ) -> list[Note]:
     columns = [feature.column for feature in features]
     how = _HOW.get(metric.takes, SCALINGS[scaling] + ", with {} distances").format(metric.word)
-    count = wording.count(len(columns), "feature")
+    widths = [each.values.shape[1] for name in columns if (each := table.columns[name].vectors)]
+    count = wording.count(len(columns) - len(widths) + sum(widths), "feature")
     notes = [Note(f"{count}, {how}: {quoted_listing(columns, 15)}.")]
-    categorical = [feature.column for feature in features if feature.values is None]
+    categorical = [
+        name for name, values in features if values is None and not table.columns[name].vectors
+    ]
     if categorical and metric.takes not in ("mixed", "categories"):
         notes.append(Note(f"Each value of {quoted_listing(categorical)} became a 0/1 column."))
     if choices.scaling not in (None, scaling):
@@ -233,12 +258,17 @@ def encode(
         gaps = feature.gaps(table)[rows]
         if gaps.all() and fill != "zero":
             raise TableError(f"{quote(feature.column)} has no values to use.", "features")
-        if feature.values is not None:
-            values = feature.values[rows]
+        vectors = feature.vectors(table)
+        if (numbers := feature.values if vectors is None else vectors) is not None:
+            values = numbers[rows]
             if fill in ("impute", "zero") and gaps.any():
-                values = np.where(gaps, 0 if fill == "zero" else np.median(values[~gaps]), values)
-            axes.append(values)
-            names.append(feature.column)
+                values[gaps] = 0 if fill == "zero" else np.median(values[~gaps], axis=0)
+            if vectors is None:
+                axes.append(values)
+                names.append(feature.column)
+            else:
+                axes += list(values.T)
+                names += [f"{feature.column}[{axis}]" for axis in range(values.shape[1])]
             continue
         codes, kinds = pd.factorize(table.columns[feature.column].text.iloc[rows].mask(gaps), True)
         if fill == "impute":

@@ -17,6 +17,7 @@ from ipviz.tables.escaping import as_text, is_text, to_arrow
 from ipviz.tables.limits import MAX_CATEGORIES
 from ipviz.tables.reading import pace
 from ipviz.tables.reading.numbers import MISSING_TEXT, Numbers, finite_numbers
+from ipviz.tables.reading.vectors import Vectors, read_vectors
 
 TEXT = "text"
 IDENTIFIER = "an id"
@@ -28,6 +29,12 @@ CONSTANT = "constant"
 DATES = "dates or times"
 MIXED = "a mix of numbers and text"
 MOSTLY_EMPTY = "mostly empty"
+VECTORS = "lists of numbers"
+# These reasons show only beside the other columns, and come from `measurements.py`.
+ROW_TOTAL = "the total of other columns"
+BOOKKEEPING = "a survey platform's bookkeeping"
+BESIDE_VECTORS = "beside the vectors"
+BESIDE_COMPONENTS = "beside the components"
 # Only a file's format can give these reasons; they are never guessed from the cells.
 INDEX = "the index"
 META = "marked in the file as no feature"
@@ -35,6 +42,8 @@ WEIGHTS = "the file's weights"
 STORED_AS_TEXT = "stored as text"
 # Columns with these objections become features after all if there would otherwise be none.
 DOUBTFUL = (ROW_NUMBERS, MOSTLY_EMPTY, STORED_AS_TEXT)
+# The kinds of feature that are treated specially.
+TICK_BOX, COMPONENT = "tick box", "component"
 
 # Whole numbers with more values than this are more likely counts than codes.
 _MOST_NUMERIC_CATEGORIES = 12
@@ -81,6 +90,9 @@ class Column:
     objection: str | None
     # The cells that mean "missing" when the column is taken as text.
     missing_words: tuple[str, ...] = MISSING_TEXT
+    # The lists of numbers in its cells, if it has those. `numbers` is then None.
+    vectors: Vectors | None = field(default=None, repr=False)
+    kind: str | None = None
 
     @property
     def is_numeric(self) -> bool:
@@ -110,6 +122,8 @@ class Column:
     def is_categorical(self) -> bool:
         """Whether a few values repeat, so that it could serve as groups or labels."""
         most = min(MAX_CATEGORIES, len(self.cells) - 1)
+        if self.vectors:
+            return False
         if self.numbers is None or not self.is_numeric:
             return 0 < self.n_values <= most
         if self.objection is None:
@@ -143,6 +157,9 @@ def describe_columns(
         name, cells = str(label), frame[label]
         numbers = parsed.get(name) or stored_numbers(cells)
         objection: str | None
+        if numbers is None and (vectors := read_vectors(cells)):
+            columns[name] = Column(cells, None, VECTORS, vectors=vectors)
+            continue
         if numbers is None or not _is_partly_numeric(numbers, points):
             numbers, objection = None, _kind_of_text(cells[points])
         elif _has_too_many_strays(cells[points], numbers.values[points], numbers.stray[points]):
@@ -220,13 +237,18 @@ def _counts_rows(name: str, position: int, values: Floats) -> bool:
     steps, n = np.diff(values), len(values)
     nameless = _NAMELESS.fullmatch(name) is not None
     if (steps == 1).all():
-        is_axis = re.fullmatch(r"[xyz]\d*", name, re.IGNORECASE) is not None
-        return not is_axis and (n >= 20 or (position == 0 and values[0] in (0, 1) and n >= 4))
+        return not names_an_axis(name) and (
+            n >= 20 or (position == 0 and values[0] in (0, 1) and n >= 4)
+        )
     if position > 0 or n < 20:
         return False
     if (steps > 0).all():
         return nameless or bool(np.ptp(values) < 2 * n)
     return bool(np.ptp(values) == n - 1) and len(np.unique(values)) == n
+
+
+def names_an_axis(name: str) -> bool:
+    return re.fullmatch(r"[xyz]\d*", name, re.IGNORECASE) is not None
 
 
 def names_a_clustering(name: str) -> bool:

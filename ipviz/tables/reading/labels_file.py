@@ -152,7 +152,7 @@ def _keys(table: Table, rows: Ints) -> dict[str, pd.Series]:
 
 
 def _may_name(column: kinds.Column) -> bool:
-    return column.numbers is None or kinds.are_whole(column.numbers.values)
+    return kinds.are_whole(column.numbers.values) if column.numbers else not column.vectors
 
 
 def _is_key(text: pd.Series) -> bool:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import itertools
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -347,7 +348,13 @@ class TopRows:
         if not len(data):
             return int(self.full.argmax())
         first = int(data[0])
+        # Several lines such as "NAME: stops" are details about the file, and none is the header.
+        keyed = [
+            row for row in range(first) if ":" in (self.rows[row][0][-1:], *self.rows[row][1:2])
+        ]
         above = [row for row in range(first) if self._could_be_header(row)]
+        if len(keyed) > 1:
+            above = [row for row in above if row not in keyed]
         best = max(above, key=self._header_score, default=None)
         if best is None or not self.full[best]:
             named_by_years = np.flatnonzero((years & self.full)[:first])
@@ -364,9 +371,10 @@ class TopRows:
         """Rank a possible header. Of two like rows the upper wins, since units come below names."""
         # A row with stray extra cells must not win just by being wider than the rest.
         width = min(self.extents[row], self.extents[row + 1 :].max())
-        names = {name for name in self.rows[row][:width] if name and not _BRACKETED.fullmatch(name)}
+        names = [name for name in self.rows[row][:width] if name and not _BRACKETED.fullmatch(name)]
+        count = len(names) if _rarely_repeat(names) else len(set(names))
         blank_lines_above = self.lines[row] - row
-        return self.is_heading(row), len(names), width, blank_lines_above, -row
+        return self.is_heading(row), count, width, blank_lines_above, -row
 
     def _heads(self, row: int, years: int) -> bool:
         """Whether a row with an empty corner names each column, above a row of years."""
@@ -440,6 +448,11 @@ class TopRows:
         return len(columns) > 2 and bool(far.all() and (np.diff(values[0]) > 0).all())
 
 
+def _rarely_repeat(names: list[str]) -> bool:
+    """Whether most names stand alone. In a row of groups, most span several columns."""
+    return sum(count for count in Counter(names).values() if count > 1) < len(names) / 2
+
+
 def _magnitude(cell: str) -> float:
     """Return a number's rough size, whatever its separators, or 0 if the cell has no digits."""
     found = re.search(r"[0-9]{1,3}(?:[, ][0-9]{3})+|[0-9]{1,15}", cell)
@@ -477,8 +490,12 @@ def _joined_names(rows: list[list[str]], main: int | None, top: TopRows) -> list
         index = rows.pop()
     names = [] if main is None else rows[main]
     numeric = [name for name, numeric in zip(names, holds_numbers, strict=False) if numeric]
-    if not all(numeric) or len(set(numeric)) < len(numeric):
+    repeated = {name for name, count in Counter(numeric).items() if count > 1}
+    if not all(numeric) or (repeated and not _rarely_repeat([*filter(None, names)])):
         names = []
+    elif repeated and main is not None:
+        # Only the names that repeat need the next row to tell them apart.
+        names, rows = [name if name not in repeated else "" for name in names], rows[: main + 2]
     joined = []
     above: list[str] = []
     for at, parts in enumerate(map(list, zip(*rows, strict=True))):

@@ -158,7 +158,7 @@ def pairs_doubt(pairs: PairList) -> Note:
 def _may_name(table: Table, name: str) -> bool:
     column = table.columns[name]
     if column.numbers is None or not column.is_numeric:
-        return column.objection not in (kinds.DATES, "empty")
+        return column.objection not in (kinds.DATES, kinds.VECTORS, "empty")
     return kinds.are_whole(column.numbers.values)
 
 

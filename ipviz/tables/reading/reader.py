@@ -30,6 +30,7 @@ from ipviz.tables.reading.columns import (
 from ipviz.tables.reading.formats.arff import WEIGHT_COLUMN
 from ipviz.tables.reading.formats.registry import open_source
 from ipviz.tables.reading.matrix import with_matrix
+from ipviz.tables.reading.measurements import with_measurements
 from ipviz.tables.reading.numbers import (
     MISSING_TEXT,
     Numbers,
@@ -42,6 +43,7 @@ from ipviz.tables.reading.pairs import with_pairs
 from ipviz.tables.reading.reshaping import pivoted, transposed
 from ipviz.tables.reading.source import Source
 from ipviz.tables.reading.table import Table, distinct_names, find_saved_result
+from ipviz.tables.reading.vectors import holds_vectors, looks_like_vector
 
 
 def read_file(
@@ -90,6 +92,8 @@ def _read(data: bytes | str, title: str, options: ReadOptions) -> Table:
         data, options = data.encode(errors="replace"), dataclasses.replace(options, encoding=None)
     limits.check_bytes(len(data))
     source = open_source(data, options)
+    if options.header is None and any(map(looks_like_vector, source.header or ())):
+        source = open_source(data, dataclasses.replace(options, header=False))
     if not source.cells or not len(source.cells[0]):
         raise TableError("The table has no rows.")
     limits.check_shape(len(source.cells[0]), len(source.cells))
@@ -104,7 +108,8 @@ def _read(data: bytes | str, title: str, options: ReadOptions) -> Table:
     if source.is_matrix:
         options = dataclasses.replace(options, matrix=True)
     table = with_pairs(_assemble(source, title, options), options)
-    return table if table.matrix else with_matrix(table, options)
+    table = table if table.matrix else with_matrix(table, options)
+    return table if table.matrix else with_measurements(table)
 
 
 def _assemble(source: Source, title: str, options: ReadOptions) -> Table:
@@ -128,6 +133,7 @@ def _assemble(source: Source, title: str, options: ReadOptions) -> Table:
         name: source.stored.get(at)
         for name, at in places.items()
         if is_text(frame[name]) and declared.get(name) not in (TEXT, DATES)
+        if not holds_vectors(frame[name])
     }
     asides = dict(source.asides)
     notes: list[Note] = []

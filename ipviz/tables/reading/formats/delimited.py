@@ -27,6 +27,7 @@ from ipviz.tables.reading.grid import Grid
 from ipviz.tables.reading.layout import COMMENT, Layout, find_layout
 from ipviz.tables.reading.numbers import looks_numeric, plain_numbers
 from ipviz.tables.reading.source import Source
+from ipviz.tables.reading.vectors import looks_like_vector
 
 Rows = Iterator[tuple[int, list[str]]]
 
@@ -81,7 +82,10 @@ def split_cells(text: str, separator: str | None, skip: int) -> tuple[Grid, str,
     if separator is None and _is_column_of_decimal_commas(sample):
         separator = SINGLE_COLUMN
         notes.append(Note("The commas were read as parts of numbers.", True, "separator"))
-    separator = separator or _guess_separator(sample)
+    if separator is None:
+        separator = _guess_separator(sample)
+        valid = _quoting_separators(text, skip)
+        separator = separator if separator in valid or not valid else valid[0]
     if separator == " ":
         separator = _kind_of_spaces(sample)
     for line in sample:
@@ -133,6 +137,31 @@ def _guess_separator(sample: list[str]) -> str:
     if fits[best].numeric_cells == 0 < spaces.numeric_cells:
         return " "
     return best if fits[best].even_rows else SINGLE_COLUMN
+
+
+def _quoting_separators(text: str, skip: int) -> list[str]:
+    """List the separators that make the text a valid CSV with some cells in quotes or brackets.
+
+    What such cells hold, whether spaces, numbers or line breaks, says nothing about the separator.
+    """
+    widths = {}
+    for mark in ",;\t|":
+        if not re.search(rf'(?m)(^|{re.escape(mark)})["\[]', text[:_SAMPLE_LETTERS]):
+            continue
+        lines = itertools.dropwhile(COMMENT.match, lines_of(text, skip))
+        try:
+            rows = list(
+                itertools.islice(filter(None, csv.reader(lines, delimiter=mark, strict=True)), 50)
+            )
+        except csv.Error:
+            continue
+        # A title or two may stand above the header.
+        lengths = [len(row) for row in itertools.dropwhile(lambda row: len(row) == 1, rows)]
+        if len(lengths) > 1 and len(set(lengths)) == 1:
+            widths[mark] = lengths[0]
+        elif not lengths and any(looks_like_vector(row[0]) for row in rows):
+            widths[mark] = 1
+    return [mark for mark in widths if widths[mark] > 1] or list(widths)
 
 
 def _kind_of_spaces(sample: list[str]) -> str:

@@ -101,14 +101,24 @@ def _read_commands(text: str) -> Source:
         text = re.sub(r"(?i)#mega|![^;]*;", blanked, text)
         names = [name.strip() for name in re.findall(r"#(.*)", text)]
     elif before := re.match(r"(?is).*?begin\s+distances\s*;.*?\bmatrix\b", text):
+        if re.search(r"(?i)\b(nolabels|labels\s*=\s*no)\b", before[0]):
+            names = _taxa(before[0])
         text = blanked(before) + text[before.end() :].split(";")[0]
     else:
         unread.refuse("a NEXUS file without distances")
     body = list(_filled(text, 0))
-    n = len(names) if is_mega else sum(not _is_value(_cells(line.text)[0]) for line in body)
+    n = len(names) or sum(not _is_value(_cells(line.text)[0]) for line in body)
     kind = "MEGA" if is_mega else "NEXUS"
     source = _as_source(kind, body, n, names) if n > 1 else None
     return source or unread.refuse(f"a {kind} file without a matrix of distances")
+
+
+def _taxa(commands: str) -> list[str]:
+    """Name the points of a NEXUS matrix that has no labels of its own."""
+    if listed := re.search(r"(?i)\btaxlabels\b([^;]*)", commands):
+        return [name.strip("'") for name in re.findall(r"'[^']*'|\S+", listed[1])]
+    size = re.search(r"(?i)\bntax\s*=\s*([0-9]{1,5})", commands)
+    return [""] * int(size[1]) if size else []
 
 
 def _filled(text: str, skip: int) -> Iterator[_Line]:
@@ -145,7 +155,8 @@ def _as_source(description: str, body: list[_Line], n: int, names: list[str]) ->
     # A triangle's first or last name is alone on its line, with no tab to show where it ends.
     tabbed = len(body) > 2 and all("\t" in line.text.strip() for line in body[1:-1])
     lines = [_record(line, tabbed) for line in pace.each(body, "Reading distances")]
-    readings = [(each, shape) for each in _groupings(lines, n) for shape in _SHAPES]
+    groupings = [*_groupings(_with_names_of_ten(body), n), *_groupings(lines, n)]
+    readings = [(each, shape) for each in groupings for shape in _SHAPES]
     # The lone number may be the top of a bare triangle, and not its size.
     is_top = len(lines) != n and all(
         not line.name and line.size == at for at, line in enumerate(lines, 2)
@@ -167,11 +178,26 @@ def _as_source(description: str, body: list[_Line], n: int, names: list[str]) ->
     return Source.from_grid(description, grid, layout, separator="\t", is_matrix=True)
 
 
+def _with_names_of_ten(body: list[_Line]) -> list[_Record]:
+    """Read strict PHYLIP, if some name fills its ten characters and touches the first distance."""
+    if not any(re.match(r"\S.{8}\S(?<!\s\d)(?<!\s\d\d)\d+\.\d", line.text) for line in body):
+        return []
+    records = []
+    for number, text in body:
+        name, values = ("", text) if text[0].isspace() else (text[:10].strip(), text[10:])
+        if re.search(r"(^|\s)\d*\.\d", name) or not all(map(_is_value, cells := values.split())):
+            return []
+        records.append(_Record(number, name, "\t".join(cells), len(cells)))
+    return records
+
+
 def _groupings(lines: list[_Record], n: int) -> Iterator[list[_Record]]:
     """Yield each plausible way to group lines into records.
 
     There can be several, because a name that is a number looks like a distance.
     """
+    if not lines:
+        return
     named = [at for at, line in enumerate(lines) if line.name]
     if len(named) > min(n, len(lines)) / 2:
         yield [_joined(lines[start:end]) for start, end in itertools.pairwise([*named, len(lines)])]

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import io
+import itertools
 import math
 import tokenize
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -69,6 +71,17 @@ def _in_one_unit(durations: pa.Array) -> tuple[Floats, str]:
 
 
 def _text(cells: pa.Array) -> pa.Array:
+    if _is_list_of_numbers(cells.type):
+        # Spelled as JSON, vectors are read like those of a CSV, and saved in the result as such.
+        words = cells.cast(
+            pa.large_list(
+                pa.float32() if cells.type.value_type == pa.float16() else cells.type.value_type
+            )
+        )
+        words = words.cast(pa.large_list(pa.large_string()))
+        start, comma, end, nothing = (pa.scalar(s, pa.large_string()) for s in ("[", ", ", "]", ""))
+        joined = pc.binary_join(words, comma)
+        return pc.binary_join_element_wise(start, joined, end, nothing).fill_null("")
     if isinstance(cells.type, pa.BaseExtensionType):
         # Periods and intervals are pandas' own, and only it can spell them.
         ours = cells.type.extension_name.startswith("pandas.")
@@ -82,6 +95,13 @@ def _text(cells: pa.Array) -> pa.Array:
             if pc.all(pc.match_substring_regex(text, idle)).as_py():
                 text = pc.replace_substring_regex(text, idle, r"\1")
     return text.fill_null("")
+
+
+def _is_list_of_numbers(kind: pa.DataType) -> bool:
+    is_list = isinstance(kind, pa.ListType | pa.LargeListType | pa.FixedSizeListType)
+    return is_list and (
+        pa.types.is_floating(kind.value_type) or pa.types.is_integer(kind.value_type)
+    )
 
 
 def _spelled(cell: pa.Scalar) -> str | None:
@@ -115,8 +135,10 @@ def _load_parquet(data: bytes) -> pa.Table:
     # Repeated text is stored once, so its true size shows only while reading.
     batches: list[pa.RecordBatch] = []
     size = 0
-    for batch in file.iter_batches(batch_size=4096):
-        pace.report("Reading rows", len(batches) * 4096 / max(1, file.metadata.num_rows))
+    # Arrow cannot make one batch from two row groups if a list holds categories.
+    by_group = (file.iter_batches(4096, [group]) for group in range(file.num_row_groups))
+    for batch in itertools.chain.from_iterable(by_group):
+        pace.report("Reading rows", sum(map(len, batches)) / max(1, file.metadata.num_rows))
         limits.check_bytes(size := size + batch.nbytes, "Unpacked, the file")
         batches.append(batch)
     return pa.Table.from_batches(batches, file.schema_arrow)
@@ -144,22 +166,39 @@ def _from_pandas(table: pa.Table) -> tuple[dict[str, str], dict[str, pa.Array]]:
 
 def read_stata(data: bytes, options: ReadOptions) -> Source:
     """A variable with value labels is a category, and every kind of missing value is a gap."""
-    frame = _load_stata(data)
+    frame, labels = _load_stata(data)
     limits.check_shape(*frame.shape)
-    columns = [column for _, column in frame.items()]
-    declared = {at: TEXT for at, column in enumerate(columns) if column.dtype == "category"}
-    cells = [pa.array(each) if each.dtype.kind == "M" else to_arrow(each) for each in columns]
+    cells, declared = [], {}
+    for at, (_, column) in enumerate(frame.items()):
+        if (words := _labelled(column, labels[at])) is not None:
+            column, declared[at] = words, TEXT
+        cells.append(pa.array(column) if column.dtype.kind == "M" else to_arrow(column))
     return typed_source("Stata", list(frame.columns), cells, declared)
 
 
-def _load_stata(data: bytes) -> pd.DataFrame:
-    # pandas refuses two values with one label, and dates that are out of its range.
-    for labels, dates in ((True, True), (False, True), (False, False)):
+def _load_stata(data: bytes) -> tuple[pd.DataFrame, list[dict[Any, str]]]:
+    """Read the codes, and each column's labels. pandas would apply all labels or none."""
+    # pandas refuses dates that are out of its range.
+    for dates in (True, False):
         try:
-            return pd.read_stata(io.BytesIO(data), convert_categoricals=labels, convert_dates=dates)
+            with pd.read_stata(io.BytesIO(data), iterator=True) as file:
+                frame = file.read(convert_categoricals=False, convert_dates=dates)
+                sets = file.value_labels()
+                # No public name tells which set of labels belongs to which column.
+                return frame, [sets.get(name, {}) for name in file._lbllist]  # type: ignore[attr-defined]
         except Exception:  # A damaged file can fail anywhere in pandas' parser, with any error.
             continue
     raise TableError("The Stata file is damaged or cut short. Copy it again, or save it as CSV.")
+
+
+def _labelled(codes: pd.Series, labels: Mapping[Any, str]) -> pd.Series | None:
+    """Spell out a column's codes, if most have labels. An amount may label just "Refused"."""
+    present = codes.dropna().unique() if labels else []
+    if sum(code in labels for code in present) <= len(present) / 2:
+        return None
+    words = {code: labels.get(code, f"{code:.15g}") for code in present}
+    repeats = Counter(words.values())
+    return codes.map({c: f"{w} ({c:.15g})" if repeats[w] > 1 else w for c, w in words.items()})
 
 
 def read_npy(data: bytes, options: ReadOptions) -> Source:
