@@ -63,6 +63,7 @@ def audit(
     aggregate = checked_aggregate(aggregate)
     alpha = validation.checked_alpha(alpha, least=0)
     data, metric, weights, index = validation.checked_input(X, metric, sample_weight)
+    validation.warn_if_reordered(index, labels=labels, sample_weight=sample_weight)
     codes, names = validation.checked_labels(labels, len(weights), "labels")
     locations = collapse(data, weights, metric, codes, index)
     return audit_locations(

@@ -106,6 +106,7 @@ def cluster(
         max_steps = validation.checked_count(max_steps, "{max_steps}", least=0)
     rng = validation.checked_generator(random_state)
     data, metric, weights, index = validation.checked_input(X, metric, sample_weight)
+    validation.warn_if_reordered(index, init=init, sample_weight=sample_weight, pinned=pinned)
 
     def locate(labels: Ints | None) -> Locations:
         return collapse(data, weights, metric, labels, index, copy=True)

@@ -12,7 +12,7 @@ import ipviz
 from ipviz import tables, wording
 from ipviz.cli import flags
 from ipviz.cli.meter import Meter
-from ipviz.cli.output import check_destinations, write_file, write_stdout
+from ipviz.cli.output import check_destinations, check_nothing_is_lost, write_file, write_stdout
 from ipviz.cli.result import Result, as_json, as_lines
 from ipviz.errors import SettingError
 from ipviz.job.parsers import COLUMNS
@@ -79,6 +79,9 @@ def _prepare(arguments: Namespace, job: Job, progress: Progress) -> Dataset:
     check_destinations(arguments.file, arguments.output, arguments.report)
     progress("Reading", None)
     table = _read(arguments.file, job, progress)
+    check_nothing_is_lost(arguments.output, arguments.file, table)
+    for output in (arguments.output, arguments.report):
+        check_nothing_is_lost(output, arguments.labels_file, None)
     if len(na := job.reading.na) == 1 and na[0] in table.columns and not na[0].isdigit():
         # Earlier releases took --na as short for --names, and scripts may still use it so.
         job = with_values(job, {"names": job.choices.names or na[0]})

@@ -1,5 +1,8 @@
 """Writing results so that a failure never harms an existing file."""
 
+import csv
+import io
+import itertools
 import os
 import secrets
 import shutil
@@ -10,7 +13,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ipviz.tables import NON_CSV_ENDINGS
+from ipviz.tables import NON_CSV_ENDINGS, Table, csv_bytes
 
 
 def check_destinations(source: str, result: str | None, report: str | None) -> None:
@@ -29,6 +32,46 @@ def check_destinations(source: str, result: str | None, report: str | None) -> N
         if path.resolve() in [Path(other).resolve() for other in (source, result) if other]:
             raise ValueError(f"The report would overwrite {report}. Give it a name of its own.")
         _check_writable(path)
+
+
+def check_nothing_is_lost(output: str | None, source: str | None, kept: Table | None) -> None:
+    """Refuse an `output` that is the file `source`, unless that holds only the table `kept`."""
+    if output in (None, "-") or source is None or not (path := Path(str(output))).is_file():
+        return
+    try:
+        same = os.path.samestat(path.stat(), os.fstat(0) if source == "-" else Path(source).stat())
+    except OSError:
+        return
+    if same and not (kept and _is_plain_csv_of(path, kept)):
+        raise ValueError(
+            f"The result would overwrite {output}, and lose its format or some of what it holds. "
+            "Give the result a name of its own."
+        )
+
+
+def _is_plain_csv_of(path: Path, table: Table) -> bool:
+    """Whether the file has the very cells that a result starts with, separated by commas."""
+    written = io.TextIOWrapper(
+        io.BytesIO(csv_bytes(table.frame, table.header)), "utf-8-sig", newline=""
+    )
+    ours = _cells(written)
+    if table.header is None:
+        next(ours, None)
+    try:
+        with path.open(encoding="utf-8-sig", newline="") as file:
+            return all(a == b for a, b in itertools.zip_longest(_cells(file), ours))
+    except (OSError, UnicodeError, csv.Error):
+        return False
+
+
+def _cells(lines: Iterable[str]) -> Iterator[list[str]]:
+    """Each row that is not blank, without padding or the apostrophes that guard formulas."""
+    for row in csv.reader(lines, skipinitialspace=True):
+        cells = [cell.strip().lstrip("'") for cell in row]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield cells
 
 
 def write_file(name: str, chunks: Iterable[bytes]) -> None:

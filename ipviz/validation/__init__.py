@@ -7,6 +7,7 @@ from ipviz.validation.arguments import (
     checked_generator,
     checked_labels,
     checked_weights,
+    warn_if_reordered,
 )
 from ipviz.validation.data import checked_data, checked_input
 
@@ -19,4 +20,5 @@ __all__ = [
     "checked_input",
     "checked_labels",
     "checked_weights",
+    "warn_if_reordered",
 ]

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import warnings
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,19 @@ def checked_weights(sample_weight: Any, n_rows: int) -> Floats:
     if weights.max() > 1e50 * lightest:
         raise ValueError("The weights span over 50 orders of magnitude. Set the smallest to 0.")
     return weights / lightest
+
+
+def warn_if_reordered(index: Any, **arguments: Any) -> None:
+    """Warn about each pandas object that has the `index` of X, but in another order."""
+    for argument, values in arguments.items():
+        if index is None or not hasattr(values, "iloc") or len(other := values.index) != len(index):
+            continue
+        if not other.equals(index) and other.isin(index).all() and index.isin(other).all():
+            warnings.warn(
+                f"{argument} has the index of X in another order, but rows are matched by "
+                f"position. To match them by index, pass {argument}.loc[X.index].",
+                stacklevel=3,
+            )
 
 
 def checked_labels(labels: Any, n_rows: int, argument: str) -> tuple[Ints, NDArray[Any]]:

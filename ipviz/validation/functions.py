@@ -8,7 +8,7 @@ import numpy as np
 from ipviz import thresholds
 from ipviz.arrays import Floats, is_sparse
 from ipviz.validation import containers
-from ipviz.validation.matrices import ROUNDING
+from ipviz.validation.matrices import rounding_in
 
 Function = Callable[[Any, Any], float]
 
@@ -40,7 +40,7 @@ def distance_matrix(rows: Sequence[Any], function: Function) -> Floats:
     matrix = np.zeros((n, n))
     for row in range(n):
         matrix[row, row + 1 :] = _measured(function, rows, row, rows, range(row + 1, n))
-    rounding = ROUNDING * matrix.max()
+    rounding = rounding_in(matrix)
     matrix = _not_negative(matrix, rounding)
     # Trying every pair both ways would double the work, so each row is tried with one other.
     for row in range(n):
@@ -63,7 +63,7 @@ def distances_between(rows: Sequence[Any], others: Sequence[Any], function: Func
     matrix = np.array(
         [_measured(function, rows, row, others, range(len(others))) for row in range(len(rows))]
     )
-    return _not_negative(matrix, ROUNDING * matrix.max())
+    return _not_negative(matrix, rounding_in(matrix))
 
 
 def _measured(

@@ -9,6 +9,8 @@ from ipviz.arrays import Floats, Ints, Rows, blocks, is_sparse
 
 # As a share of the largest distance: what single precision can lose.
 ROUNDING = 1e-6
+# What a sum of many products near 1, such as a cosine, can lose in single and half precision.
+_SINGLE_ERROR, _HALF_ERROR = 4e-6, 2e-3
 # A handful of points may be mostly at distance 0 by design.
 _FEWEST_IN_A_GRAPH = 8
 _ROWS_SAMPLED = 200
@@ -18,11 +20,28 @@ _USE_THE_FEATURES = (
 )
 
 
+def rounding_in(distances: Floats) -> float:
+    """How far a distance may be from symmetric, or below 0, through rounding alone.
+
+    One minus a similarity keeps the error that the similarity had near 1, however small the
+    distances are. Such values are multiples of their type's precision, which shows the type even
+    after they have been converted to float64.
+    """
+    largest = float(max(np.nanmax(distances), -np.nanmin(distances)))
+    corner = np.nan_to_num(distances[:_ROWS_SAMPLED, :_ROWS_SAMPLED])
+    # Written as text, the values are no longer exact multiples, so less is allowed for them.
+    near_one = min(_SINGLE_ERROR, 1e-3 * largest)
+    for precision, error in ((2.0**-24, _SINGLE_ERROR), (2.0**-11, _HALF_ERROR)):
+        if largest <= 2 + error and not (corner % precision).any():
+            near_one = min(error, 0.1 * largest)
+    return max(ROUNDING * largest, near_one)
+
+
 def checked_matrix(matrix: Floats) -> Floats:
     """Check a matrix of distances, and return it exactly symmetric with a diagonal of 0."""
     n = len(matrix)
     _check_square(matrix)
-    rounding = ROUNDING * matrix.max()
+    rounding = rounding_in(matrix)
     sample = np.arange(0, n, -(-n // _ROWS_SAMPLED))
     if n >= _FEWEST_IN_A_GRAPH and _mostly_gaps(matrix, sample, rounding):
         raise ValueError(
@@ -56,7 +75,7 @@ def checked_matrix(matrix: Floats) -> Floats:
 def not_negative(distances: Floats) -> Floats:
     if (lowest := distances.min()) >= 0:
         return distances
-    if lowest < -ROUNDING * distances.max():
+    if lowest < -rounding_in(distances):
         row, column = divmod(int(distances.argmin()), distances.shape[1])
         # scikit-learn's checks look for its own opening words.
         raise ValueError(

@@ -114,9 +114,9 @@ def _usual_features(
         flags = category_features(table, taken)
         names += [name for name in flags if _values(free[name], metric) is not None]
     if names and metric.default_scaling == "none" and metric.takes != "places":
-        # A species that is at no site, or present at all, is still a species. Any other constant
-        # is a setting or a version, which would only make all rows more alike.
-        allowed = (0, 1) if metric.takes in ("presences", "categories") else (0,)
+        # A species that is absent everywhere, or marked present everywhere, is still a species.
+        # Any other constant is a setting or a version, and would only make all rows more alike.
+        allowed = (0,) if metric.takes == "amounts" else (0, 1)
         names += [
             name
             for name, column in free.items()

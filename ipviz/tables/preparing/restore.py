@@ -17,6 +17,7 @@ from ipviz.tables.preparing.dataset import Dataset, distances_from
 from ipviz.tables.preparing.features import choose_features
 from ipviz.tables.preparing.points import encode, scale
 from ipviz.tables.preparing.roles import Roles, other_roles
+from ipviz.tables.reading.columns import CONSTANT, RESULT, TICK_BOX, describe_columns
 from ipviz.tables.reading.table import SavedSettings, Table
 from ipviz.validation import checked_weights
 
@@ -42,6 +43,9 @@ class _Evidence:
 
     def possible_metrics(self) -> list[str]:
         """Rule out the metrics that never exceed pi, such as angles, if a saved distance does."""
+        if not any(saved for *_, saved in self.probes):
+            # Rows that differ are most often all at distance 0 because they have the same species.
+            return sorted(FEATURE_METRICS, key=lambda name: METRICS[name].takes != "presences")
         if all(saved <= np.pi for *_, saved in self.probes):
             return list(FEATURE_METRICS)
         apart, second = np.array([[1.0, 2.0], [3e3, 1e3]]), np.array([1])
@@ -192,15 +196,20 @@ def _trials(
     table: Table, choices: Choices, taken: Mapping[str, str], metrics: list[str]
 ) -> Iterator[Choices]:
     """Yield settings to try: the defaults first, then with more and more columns changed."""
-    usual: dict[str, set[str]] = {}
+    usual: list[tuple[str, set[str]]] = []
     for metric in metrics:
         yield (trial := dataclasses.replace(choices, metric=metric))
         try:
-            usual[metric] = {each.column for each in choose_features(table, trial, taken)}
+            usual.append((metric, {each.column for each in choose_features(table, trial, taken)}))
         except TableError:
-            usual[metric] = set()
+            usual.append((metric, set()))
     if choices.features is not None:
         return
+    for metric, chosen in usual[:]:
+        if (earlier := _earlier_features(table, chosen, metric) - set(taken)) != chosen:
+            usual.append((metric, earlier))
+            features = tuple(name for name in table.columns if name in earlier)
+            yield dataclasses.replace(choices, features=features, metric=metric)
     assert table.saved is not None
     possible = [
         name
@@ -211,11 +220,24 @@ def _trials(
     codes = [name for name in codes if table.columns[name].is_categorical][:_MOST_CODES]
     for switched, coded in _changes(possible, codes):
         categories = (*choices.categories, *coded)
-        for metric, chosen in usual.items():
+        for metric, chosen in usual:
             features = tuple(name for name in possible if (name in chosen) != (name in switched))
             yield dataclasses.replace(
                 choices, features=features, categories=categories, metric=metric
             )
+
+
+def _earlier_features(table: Table, chosen: set[str], metric: str) -> set[str]:
+    """The default features of releases that judged each column alone, and saved no settings."""
+    numeric = {name: column.numbers for name, column in table.columns.items() if column.numbers}
+    alone = describe_columns(table.frame[list(numeric)], numeric, table.asides.values())
+    constants = METRICS[metric].default_scaling == "none"
+    return {name for name in chosen if name not in numeric and not table.columns[name].vectors} | {
+        name
+        for name, column in alone.items()
+        if table.columns[name].kind != TICK_BOX and table.columns[name].objection != RESULT
+        if column.objection is None or (constants and column.objection == CONSTANT)
+    }
 
 
 def _changes(possible: list[str], codes: list[str]) -> Iterator[tuple[_Names, _Names]]:

@@ -70,8 +70,9 @@ class Rows:
         if lost < max(2, _LARGE_SHARE * (lost + kept)):
             return []
         rows, reason, option, advice, remedy = max(self._losses, key=lambda loss: len(loss.rows))
+        were = "was" if len(rows) == 1 else "were"
         text = (
             f"Only {kept:,} of {lost + kept:,} rows are used, and the result says nothing about "
-            f"the others: {len(rows):,} were left out with {reason} ({self.table.place(rows)})."
+            f"the others: {len(rows):,} {were} left out with {reason} ({self.table.place(rows)})."
         )
         return [Note.of_doubt(f"{text} {advice}", option, remedy)]

@@ -10,6 +10,7 @@ from ipviz.arrays import Bools, Floats, Ints
 from ipviz.distances.triangle import stops_checked, worst_shortcut
 from ipviz.tables.notes import Note, Remedy, TableError, quote
 from ipviz.tables.reading import pace
+from ipviz.validation.matrices import rounding_in
 
 # The error that single precision or six printed digits can cause, relative to the largest distance.
 ROUNDING = 1e-6
@@ -27,7 +28,7 @@ _FEWEST, _FEWEST_WITH_ZEROS = 5, 8
 
 
 def is_symmetric(values: Floats) -> bool:
-    return not (np.abs(values - values.T) > ROUNDING * np.nanmax(np.abs(values))).any()
+    return not (np.abs(values - values.T) > rounding_in(values)).any()
 
 
 def checked_distances(
@@ -43,7 +44,7 @@ def checked_distances(
     n = len(values)
     full = np.where(np.isnan(values), values.T, values)
     np.fill_diagonal(full, np.nan_to_num(values.diagonal()))
-    tolerance = ROUNDING * np.nanmax(np.abs(full))
+    tolerance = rounding_in(full)
     # In a lower triangle, a gap is to be looked for below the diagonal.
     lower = np.isnan(np.triu(values, 1)).sum() > np.isnan(np.tril(values, -1)).sum()
 

@@ -37,7 +37,11 @@ def add_labels(
         raise TableError(f"In {title}: {error}", _OPTION) from None
     order, how = _match(table, rows, file, column)
     cells = np.full(len(table.frame), "", dtype=object)
-    cells[rows] = _text(file, column).to_numpy(dtype=object)[order]
+    # numpy.savetxt writes the label 1 as 1.000000000000000000e+00.
+    text = _text(file, column)
+    if text.str.fullmatch(r"-?\d\.\d+e\+0\d").all():
+        text = text.astype(float).map("{:.15g}".format)
+    cells[rows] = text.to_numpy(dtype=object)[order]
     is_unnamed = file.header is None or column.startswith("column_") or column.isdigit()
     name = distinct_names([*table.columns, "label" if is_unnamed else column])[-1]
     frame = table.frame.assign(**{name: as_text(pd.Series(cells, index=table.frame.index))})
@@ -53,8 +57,12 @@ def add_labels(
 
 
 def _read(data: bytes | str, title: str, table: Table, rows: Ints) -> Table:
-    file = read_table(data, title, _AS_IT_STANDS)
-    options, first = _AS_IT_STANDS, next(iter(file.columns))
+    options = _AS_IT_STANDS
+    file = read_table(data, title, options)
+    if len(file.frame) == 1 < len(rows) and file.header is None:
+        # The labels are all on one line.
+        return read_table(data, title, dataclasses.replace(options, transpose=True))
+    first = next(iter(file.columns))
     if "space-separated" in file.notes[0].text and not _is_key(_text(file, first)):
         # The spaces are inside labels, such as 'North East'.
         options = dataclasses.replace(options, separator=SINGLE_COLUMN)

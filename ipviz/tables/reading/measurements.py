@@ -267,10 +267,10 @@ def _totals(table: Table, left: Candidates) -> Iterator[tuple[str, str]]:
             if parts := _parts_of(cells[at], cells[others], varies[others]):
                 found.add(at)
                 yield names[at], kinds.ROW_TOTAL
-                if parts > 0.8 * len(names) and others[parts:].tolist() == [0]:
-                    # A first column that the total leaves out is not one of the things counted.
-                    if _never_repeats(left[names[0]]):
-                        yield names[0], kinds.IDENTIFIER
+                # A first column that the total leaves out is not one of the things counted.
+                all_but_first = parts > 0.8 * len(names) and others[parts:].tolist() == [0]
+                if all_but_first and _never_repeats(left[names[0]]):
+                    yield names[0], kinds.IDENTIFIER
                 break
 
 

@@ -41,6 +41,8 @@ def assert_distances(dataset, expected):
 @pytest.mark.parametrize("metric", ["braycurtis", "cosine", "correlation", "hamming", "jaccard"])
 def test_counts_are_taken_as_they_are(metric):
     values = COUNTS.to_numpy() > 0 if metric == "jaccard" else COUNTS.to_numpy()
+    # Bray-Curtis takes back no constant but 0.
+    values = values[:, :-1] if metric == "braycurtis" else values
     assert_distances(prepared(COUNTS, metric=metric), cdist(values, values, metric))
 
 
