@@ -11,6 +11,7 @@ SUITES = (
     "exact",
     "million",
     "wide",
+    "reading",
     "closed_forms",
     "repair",
     "replay",

@@ -26,7 +26,7 @@ from ipviz.tables.preparing.features import (
     unused_notes,
 )
 from ipviz.tables.preparing.rows import Rows
-from ipviz.tables.reading.columns import COMPONENT, TICK_BOX
+from ipviz.tables.reading.columns import COMPONENT, MOSTLY_EMPTY, TICK_BOX
 from ipviz.tables.reading.table import Table
 
 _HOW = {
@@ -39,6 +39,7 @@ _HOW = {
 _MANY_COLUMNS, _MANY_ROWS = 0.3, 0.1
 
 _BLANK_IS_ZERO = "The features have many gaps and no 0. If a gap means 0, read it as zero."
+_FEWEST_COMPLETE_ROWS = 5
 _READ_AS_ZERO = Remedy("Read gaps as 0", "missing", "zero")
 # How a metric's advice starts if the rows are at fault, and not the features.
 _REMOVE = "Remove such rows"
@@ -63,7 +64,13 @@ def make_points(
     scaling = _scaling(metric, choices.scaling or _own_scaling(table, features, metric))
     rows.notes += stray_notes(table, features, rows.used)
     before = rows.used.copy()
-    imputed = _handle_gaps(table, features, rows, choices.missing, metric)
+    may_be_zeros = _blanks_may_be_zeros(table, features, choices)
+    imputed = _handle_gaps(table, features, rows, choices.missing, metric, may_be_zeros)
+    if may_be_zeros and rows.used.sum() < _FEWEST_COMPLETE_ROWS and choices.missing is None:
+        problem = f"Only {rows.used.sum()} of {before.sum():,} rows have no gap."
+        raise TableError(f"{problem} {_BLANK_IS_ZERO}", "missing", _READ_AS_ZERO)
+    if may_be_zeros and not rows.loss_notes() and choices.missing != "leave-out":
+        rows.notes.append(Note.of_doubt(_BLANK_IS_ZERO, "missing", _READ_AS_ZERO))
     if choices.drop_empty:
         empty = _empty_rows(table, features, choices.missing)
         rows.leave_out(
@@ -133,7 +140,12 @@ def _scaling(metric: Metric, asked: str | None) -> str:
 
 
 def _handle_gaps(
-    table: Table, features: list[Feature], rows: Rows, rule: str | None, metric: Metric
+    table: Table,
+    features: list[Feature],
+    rows: Rows,
+    rule: str | None,
+    metric: Metric,
+    may_be_zeros: bool,
 ) -> bool:
     """Apply the rule for missing values, and return whether they are to be filled in."""
     gaps = np.array([feature.gaps(table) for feature in features]) & rows.used
@@ -145,8 +157,6 @@ def _handle_gaps(
         filled = f"Filled {wording.count(int(gaps.sum()), 'missing value')} in {names}"
         how = "with the column's median or commonest category"
         rows.notes.append(Note(f"{filled} {how}: {where}.", option="missing"))
-        if _blanks_may_be_zeros(table, features):
-            rows.notes.append(Note.of_doubt(_BLANK_IS_ZERO, "missing", _READ_AS_ZERO))
     elif rule == "zero":
         filled = f"Read {wording.count(int(gaps.sum()), 'missing value')} in {names} as 0"
         rows.notes.append(Note(f"{filled}: {where}.", option="missing"))
@@ -160,27 +170,32 @@ def _handle_gaps(
             f"metric {quote(FOR_MIXED_TABLES.name)}."
         )
         remedy = Remedy("Fill the gaps in", "missing", "impute")
-        if _blanks_may_be_zeros(table, features):
+        if may_be_zeros:
             advice, remedy = _BLANK_IS_ZERO, _READ_AS_ZERO
         rows.leave_out(gaps.any(axis=0), f"missing values in {names}", "missing", advice, remedy)
     return rule == "impute"
 
 
-def _blanks_may_be_zeros(table: Table, features: list[Feature]) -> bool:
-    """Whether most features have gaps and small positive numbers, but none has a single 0."""
+def _blanks_may_be_zeros(table: Table, features: list[Feature], choices: Choices) -> bool:
+    """Whether many columns have gaps and small positive numbers, but none has a single 0."""
+    if choices.missing == "zero" or choices.metric == FOR_MIXED_TABLES.name or table.options.na:
+        return False
     columns = [
         values
         for name, values in features
         if values is not None and table.columns[name].kind != TICK_BOX
     ]
+    if choices.features is None:
+        unused = (each for each in table.columns.values() if each.objection == MOSTLY_EMPTY)
+        columns += [each.numbers.values for each in unused if each.numbers]
     if any((values <= 0).any() for values in columns):
         return False
     sparse = [
         values
         for values in columns
-        if np.isnan(values).mean() >= 0.15 and np.fmin.reduce(values) <= np.fmax.reduce(values) / 4
+        if np.isnan(values).mean() >= 0.15 and np.fmin.reduce(values) <= np.fmax.reduce(values) / 3
     ]
-    return len(sparse) >= max(2, len(columns) / 3)
+    return len(sparse) >= max(3, len(columns) / 2)
 
 
 def _empty_rows(table: Table, features: list[Feature], rule: str | None) -> Bools:

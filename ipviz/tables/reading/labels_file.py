@@ -62,17 +62,20 @@ def _read(data: bytes | str, title: str, table: Table, rows: Ints) -> Table:
     if len(file.frame) == 1 < len(rows) and file.header is None:
         # The labels are all on one line.
         return read_table(data, title, dataclasses.replace(options, transpose=True))
-    first = next(iter(file.columns))
-    if "space-separated" in file.notes[0].text and not _is_key(_text(file, first)):
+    if "space-separated" in file.notes[0].text and not _is_key(
+        _text(file, next(iter(file.columns)))
+    ):
         # The spaces are inside labels, such as 'North East'.
         options = dataclasses.replace(options, separator=SINGLE_COLUMN)
         file = read_table(data, title, options)
-    if file.header is not None and file.data_rows.sum() == len(rows) - 1:
+    first, last = (list(file.columns.values())[at] for at in (0, -1))
+    if file.header is None and len(file.columns) > 1 and first.text.iloc[0] == "":
+        # A data frame's index has no name above it.
+        return read_table(data, title, dataclasses.replace(options, header=True))
+    if file.header is not None and len(file.frame) == len(rows) - 1:
         # The supposed header is the first label, if it comes again or stands beside a row's name.
         names = {cell for key in _keys(table, rows).values() for cell in key}
-        if file.header[0].strip() in names or file.header[-1].strip() in set(
-            _text(file, list(file.columns)[-1])
-        ):
+        if file.header[0].strip() in names or file.header[-1].strip() in set(last.text):
             return read_table(data, title, dataclasses.replace(options, header=False))
     return file
 
