@@ -81,7 +81,7 @@ def _notices(state: AppState) -> None:
         text = as_typed(" ".join([news.text, *state.notices] if news else state.notices))
         with place.container(key="ipviz-notice", horizontal=True, vertical_alignment="center"):
             if state.notices:
-                st.warning(text, icon=":material/link_off:")
+                st.warning(text, icon=":material/warning:")
             else:
                 (st.warning if news and news.is_bad else st.info)(text, icon=":material/history:")
             st.button("Dismiss", key="ipviz-dismiss", on_click=dismiss)

@@ -88,7 +88,7 @@ def _as_json(value: Any) -> str:
     return json.dumps(value, separators=(",", ":"), default=lambda scalar: scalar.item())
 
 
-def _read_list(text: str, read_item: Callable[[Any], Any]) -> tuple[Any, ...]:
+def read_list(text: str, read_item: Callable[[Any], Any]) -> tuple[Any, ...]:
     try:
         return tuple(map(read_item, json.loads(text)))
     except (ValueError, TypeError, OverflowError, RecursionError):
@@ -96,7 +96,7 @@ def _read_list(text: str, read_item: Callable[[Any], Any]) -> tuple[Any, ...]:
 
 
 def _read_points(text: str, dataset: Dataset | None) -> tuple[int, ...] | None:
-    return _read_list(text, range(dataset.n_points if dataset else 0).index) or None
+    return read_list(text, range(dataset.n_points if dataset else 0).index) or None
 
 
 def _read_sizes(text: str, dataset: Dataset | None) -> Any:
@@ -107,7 +107,7 @@ def _read_sizes(text: str, dataset: Dataset | None) -> Any:
         return label, float(size)
 
     if text.startswith("["):
-        return _read_list(text, pair) or None
+        return read_list(text, pair) or None
     return number(float, 0).read(text, dataset)
 
 
@@ -121,7 +121,7 @@ POINTS = Parser(_read_points, _as_json)
 SIZES = Parser(_read_sizes, _as_json)
 COLUMN = TEXT._replace(flag_options={"metavar": "COLUMN"})
 COLUMNS = Parser(
-    lambda text, _: _read_list(text, str),
+    lambda text, _: read_list(text, str),
     _as_json,
     {"action": "append", "metavar": "COLUMNS"},
     from_flag=tuple,

@@ -36,14 +36,15 @@ def run_search(dataset: Dataset, settings: Settings, progress: Progress = silent
     )
 
 
+def refusal_of(entry: Algorithm, dataset: Dataset) -> str | None:
+    """Why an algorithm cannot take this data, or None if it can."""
+    on_a_line = dataset.X.shape[1] == 1 and dataset.metric in NORMS
+    return entry.refusal(n_points=dataset.n_points, one_dimensional=on_a_line)
+
+
 def algorithms_for(dataset: Dataset) -> list[Algorithm]:
     """The registry's entries that can take this data."""
-    on_a_line = dataset.X.shape[1] == 1 and dataset.metric in NORMS
-    return [
-        entry
-        for entry in ALGORITHMS
-        if entry.refusal(n_points=dataset.n_points, one_dimensional=on_a_line) is None
-    ]
+    return [entry for entry in ALGORITHMS if refusal_of(entry, dataset) is None]
 
 
 def aggregates_for(dataset: Dataset, algorithm: str) -> list[str]:

@@ -55,6 +55,16 @@ def test_the_tour_shows_each_idea_blocks_nothing_and_is_remembered(page):
     expect(visit(page.context.new_page()).get_by_test_id("ipviz-tour")).to_be_hidden()
 
 
+def test_the_tour_follows_a_run_that_merges_first_and_names_no_missing_ring(page):
+    tour = visit(page, "?scene=shared-spot").get_by_test_id("ipviz-tour")
+    stops = {"A merge": 1, "And a split": 2, "A point": 2, "Its envy": 2, "A move": 3}
+    for place, (title, step) in enumerate(stops.items()):
+        button(page, "Continue" if place else "Take the tour").click()
+        expect(tour.get_by_role("heading")).to_have_text(title)
+        expect_step(page, step)
+    expect(tour).not_to_contain_text("ring")
+
+
 @pytest.mark.parametrize(("scheme", "paper"), [("light", 255), ("dark", 17)])
 def test_nothing_essential_is_cut_off_on_a_laptop_or_a_projector(new_page, server, scheme, paper):
     page = visit(new_page(base_url=server.url, color_scheme=scheme))

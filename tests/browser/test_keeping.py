@@ -243,3 +243,25 @@ def test_text_stays_text_and_a_huge_paste_is_refused(page):
     page.get_by_test_id("stDataFrame").hover()
     expect(page.get_by_role("button", name="Search")).to_be_visible()
     expect(page.get_by_role("button", name="Download as CSV")).to_have_count(0)
+
+
+def test_quick_refusals_and_a_budget_outlast_compare_and_a_new_tab(page):
+    page.goto("/inspect?data=gapminder&labels=continent&tab=repair&repair_max_moved=6")
+    moves, sentence = page.get_by_test_id("moves"), "repair-sentence"
+    expect(page.locator(".st-key-inspect-trade .js-plotly-plot")).to_be_visible()
+    moves.evaluate("t => [...t.querySelectorAll('button')].slice(0, 3).forEach(b => b.click())")
+    limited = "at most 6 moves and 3 points pinned"
+    expect(page.get_by_test_id(sentence)).to_contain_text(limited)
+    expect(page).to_have_url(re.compile("repair_pinned"))
+    other = page.context.new_page()
+    other.goto(page.url)
+    expect(other.get_by_test_id(sentence)).to_contain_text(limited)
+    other.close()
+
+    go(page, "Compare")
+    page.get_by_role("button", name=re.compile("Inspect")).last.click()
+    expect(page.get_by_text("found on the Compare page")).to_be_visible()
+    page.go_back()
+    expect(page).to_have_url(re.compile("/compare"))
+    go(page, "Inspect")
+    expect(page.get_by_test_id(sentence)).to_contain_text(limited)

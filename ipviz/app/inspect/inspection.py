@@ -1,16 +1,19 @@
 """What the Inspect page remembers about the current data."""
 
 import secrets
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NoReturn
 
+import numpy as np
 import streamlit as st
 
 from ipviz.app.pages import PAGES
 from ipviz.app.shell import get_state
 from ipviz.app.state.app_state import AppState
 from ipviz.app.state.editor import DataEditor
-from ipviz.app.state.store import kept
+from ipviz.app.state.store import branch_off, kept
 from ipviz.app.widgets import page_links
 from ipviz.job.settings import Settings
 from ipviz.stability.imbalance import Baseline
@@ -31,6 +34,7 @@ class Plan:
     terms: RepairTerms = field(default_factory=RepairTerms)
     pin_column: str | None = None
     pin_values: list[str] = field(default_factory=list)
+    # Rows of the table, which stay the same when other rows are left out.
     pinned: list[int] = field(default_factory=list)
     # This is part of the widgets' keys, so changing it replaces them. Otherwise a widget in a
     # closed menu would send its old value back.
@@ -52,10 +56,13 @@ class Inspection:
 
     `guest` is the data with a result from Compare as its labels. `point` is the selection, except
     in the run, where it is shared with Play. `followed` is the last step that was picked there.
+    `plans` has the limits on the repair of each clustering that was looked at.
     On large data the trade is drawn only on request, and `weighed` holds the terms of that request.
     """
 
-    source: str
+    source: str = RUN
+    # The fingerprint and the label column of the data that the page last showed.
+    seen: tuple[str, str | None] | None = None
     guest: Dataset | None = None
     guest_baseline: Baseline | None = None
     aggregate: str | None = None
@@ -66,17 +73,40 @@ class Inspection:
     # Whether a view has been picked for this data, by the page, a link or the visitor.
     is_open: bool = False
     followed: tuple[Settings, int] | None = None
-    plan: Plan = field(default_factory=Plan)
+    plans: dict[str, Plan] = field(default_factory=dict)
     weighed: RepairTerms | None = None
 
     @property
     def column(self) -> str | None:
         return self.source.removeprefix(COLUMN) if self.source.startswith(COLUMN) else None
 
+    @property
+    def _clustering(self) -> str:
+        guest = self.guest if self.source == GUEST else None
+        return self.source if guest is None else f"{GUEST}:{guest.label_column}"
+
+    @property
+    def plan(self) -> Plan:
+        return self.plans.setdefault(self._clustering, Plan())
+
+    def clear_plan(self) -> None:
+        self.plans[self._clustering] = Plan()
+
     def switch_to(self, source: str) -> None:
         if source != self.source:
-            self.source, self.point, self.first_profile, self.plan = source, None, 0, Plan()
-            self.weighed = None
+            self.source, self.point, self.first_profile, self.weighed = source, None, 0, None
+
+    def adapt_to(self, dataset: Dataset, *, is_own: bool) -> None:
+        """Keep what still holds now that the same table was prepared in another way."""
+        if self.guest is not None and not np.array_equal(self.guest.rows, dataset.rows):
+            self.guest = None
+        other_labels = self.seen is None or self.seen[1] != dataset.label_column
+        if other_labels or (self.source == GUEST and self.guest is None):
+            self.is_open = False
+            labelled = is_own and dataset.label_column is not None
+            self.switch_to(f"{COLUMN}{dataset.label_column}" if labelled else RUN)
+        self.seen, self.point = (dataset.fingerprint, dataset.label_column), None
+        self.weighed = None
 
     def follow(self, state: AppState) -> bool:
         """Whether a step has been picked in Play since this page last looked."""
@@ -87,11 +117,20 @@ class Inspection:
 
 
 def get_inspection(state: AppState) -> Inspection:
-    """New data gets a new inspection, of the visitor's own clustering or else of the run."""
+    """A table keeps its inspection, however it is prepared. Another table gets a new one."""
     dataset = state.dataset
-    own = dataset.label_column is not None and dataset is state.own_dataset
-    source = f"{COLUMN}{dataset.label_column}" if own else RUN
-    return kept("ipviz-inspection", lambda: Inspection(source), per=dataset.fingerprint)
+    table = kept("ipviz-table-key", partial(_table_key, dataset), per=dataset.fingerprint)
+    inspection = kept("ipviz-inspection", Inspection, per=table)
+    if inspection.seen is None or inspection.seen[0] != dataset.fingerprint:
+        inspection.adapt_to(dataset, is_own=dataset is state.own_dataset)
+    return inspection
+
+
+def _table_key(dataset: Dataset) -> Hashable:
+    """Tell tables apart by their title, their shape and a sample of their cells."""
+    table = dataset.table
+    sample = table.iloc[:: len(table) // 500 + 1, :: table.shape[1] // 50 + 1]
+    return dataset.title, table.shape, hash(sample.to_csv())
 
 
 def arrive(state: AppState, editor: DataEditor) -> Inspection:
@@ -114,6 +153,8 @@ def go_to_inspect() -> NoReturn:
 
 def open_in_inspect(audited: AuditedClustering, title: str | None) -> NoReturn:
     """Go to Inspect with a clustering of the current data: its own labels, if `title` is None."""
+    # Back then finds Inspect as it was left.
+    branch_off()
     state = get_state()
     inspection = get_inspection(state)
     inspection.follow(state)
@@ -123,5 +164,5 @@ def open_in_inspect(audited: AuditedClustering, title: str | None) -> NoReturn:
     else:
         inspection.guest = with_label_column(audited.dataset, audited.labels, title)
         inspection.guest_baseline = audited.baseline
-        inspection.source, inspection.point, inspection.plan = GUEST, None, Plan()
+        inspection.source, inspection.point, inspection.weighed = GUEST, None, None
     go_to_inspect()

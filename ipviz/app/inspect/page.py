@@ -4,9 +4,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from ipviz.app.inspect.choosing import Case, choose_case
-from ipviz.app.inspect.inspection import COLUMN, TABS, VIEWS, Inspection, Plan, arrive
+from ipviz.app.inspect.inspection import COLUMN, TABS, VIEWS, Inspection, arrive
 from ipviz.app.inspect.overviews import clusters_view, groups_view, spread_view
-from ipviz.app.inspect.planning import MOST_OF_ANY_LIMIT, limit_shown, set_limit
+from ipviz.app.inspect.planning import plan_in_link, read_plan
 from ipviz.app.inspect.points import points_view
 from ipviz.app.inspect.profiles import profiles_view
 from ipviz.app.inspect.repairing import repair_view
@@ -17,10 +17,6 @@ from ipviz.app.state.app_state import AppState
 from ipviz.app.widgets import elements, page_links
 from ipviz.app.widgets.loading import finish_loading
 from ipviz.studies.verdict import envious_at
-
-# The numbers of a `Plan` that a link carries, each as ``repair_`` and its name, with their least.
-_LINKED_LIMITS = {"max_moved": 0, "keep_sizes": 0, "min_size": 1, "max_size": 1}
-
 
 # These say nothing about a clustering with no envy, so they wait behind one tab.
 _ABOUT_ENVY, _MORE = ("Who envies whom", "Groups", "Repair"), "More…"
@@ -38,10 +34,7 @@ def inspect_page() -> None:
     if case is not None:
         _show(case, state, inspection, row)
     settings = {"judge_alpha": inspection.alpha, "judge_aggregate": inspection.aggregate}
-    of_data: dict[str, object] = {
-        f"repair_{name}": limit_shown(inspection.plan, name) for name in _LINKED_LIMITS
-    }
-    of_data["labels"] = inspection.column
+    of_data = plan_in_link(inspection.plan) | {"labels": inspection.column}
     page_links.carry(TABS, settings | (of_data if state.linkable else dict.fromkeys(of_data)))
 
 
@@ -51,10 +44,7 @@ def _read_link(state: AppState, inspection: Inspection) -> None:
         inspection.aggregate, inspection.alpha = page_links.read_judging(link)
         if column := link.choice("labels", state.dataset.category_columns):
             inspection.switch_to(f"{COLUMN}{column}")
-        inspection.plan = Plan()
-        for name, least in _LINKED_LIMITS.items():
-            shown = link.number(f"repair_{name}", int, least, MOST_OF_ANY_LIMIT)
-            set_limit(inspection.plan, name, shown)
+        read_plan(link, inspection, state.dataset)
         page_links.read_tab(link, VIEWS, TABS)
         inspection.is_open = "tab" in link.query
         page_links.report(link, state)

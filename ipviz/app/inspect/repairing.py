@@ -176,19 +176,21 @@ def _moves_table(before: AuditedClustering, repair: Repair, plan: Plan, key: Has
     refusable = takes_limits(before)
 
     def press(value: str) -> None:
-        verb, point = value.split()
-        others = [other for other in plan.pinned if other != int(point)]
-        plan.change(pinned=others if verb == "Allow" else [*others, int(point)])
+        verb, position = value.split()
+        others = [other for other in plan.pinned if other != int(position)]
+        plan.change(pinned=others if verb == "Allow" else [*others, int(position)])
 
     def row(point: int, target: int | None, why: str) -> list[object]:
         name, source = before.dataset.names[point], int(before.codes[point])
         verb = "Allow" if target is None else "Refuse"
-        button = tag("button", verb, value=f"{verb} {point}", aria_label=f"{verb} to move {name}")
+        value = f"{verb} {before.dataset.rows[point]}"
+        button = tag("button", verb, value=value, aria_label=f"{verb} to move {name}")
         goal = "stays" if target is None else elements.cluster_name(before, target)
         cells = [name, elements.cluster_name(before, source), goal, tag("small", why)]
         return [*cells, button] if refusable else cells
 
-    rows = [row(point, None, "Pinned by you.") for point in plan.pinned if refusable]
+    refused = np.flatnonzero(np.isin(before.dataset.rows, plan.pinned)).tolist()
+    rows = [row(point, None, "Pinned by you.") for point in refused if refusable]
     rows += [row(move.point, int(repair.result.codes[move.point]), move.why) for move in found]
     about = "Refuse a move, and the repair is made again without it." if refusable else ""
     if len(found) < repair.moved:

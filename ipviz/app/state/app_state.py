@@ -19,6 +19,7 @@ from ipviz.job.search import (
     aggregates_for,
     count_labels,
     fit_settings,
+    refusal_of,
     unforced,
     usual_settings,
     usual_start,
@@ -29,7 +30,7 @@ from ipviz.studies.naming import ClusterNames, renamed_run
 from ipviz.tables import Dataset
 
 # More would make an address too long for some servers.
-_MOST_PINS_IN_A_LINK = 300
+MOST_PINS_IN_A_LINK = 300
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,7 @@ class AppState:
     opening : Position or None
         Where the next result opens, if not at its start.
     notices : list of str
-        Plain text on what was wrong with the link, shown until dismissed or the setup changes.
+        Plain text on what could not be done as asked, shown until dismissed or the setup changes.
     arrival : dict
         The link's parameters, until the page that it opened has read its own; see `page_links`.
     """
@@ -132,7 +133,7 @@ class AppState:
     @property
     def linkable(self) -> bool:
         rebuilt = self.recipe is not None or self.construction is not None
-        return rebuilt and len(self.settings.limits.pinned or ()) <= _MOST_PINS_IN_A_LINK
+        return rebuilt and len(self.settings.limits.pinned or ()) <= MOST_PINS_IN_A_LINK
 
     @property
     def up_to_date(self) -> bool:
@@ -194,7 +195,13 @@ class AppState:
         settings = self._settings_for(dataset, recipe)
         if recipe is None:
             self.own_dataset = dataset
+        chosen = self.settings.entry
         self.open(dataset, settings, recipe=recipe)
+        if self.settings.algorithm != chosen.name and (refusal := refusal_of(chosen, dataset)):
+            self.notices.append(
+                f"{chosen.title} cannot take this data, so {self.settings.entry.title} runs in its "
+                f"place. {refusal}"
+            )
 
     def _settings_for(self, dataset: Dataset, recipe: Recipe | None) -> Settings:
         """Keep the settings if this is the same source prepared anew, and else start afresh."""

@@ -69,6 +69,13 @@ _LOSSES: dict[Loss, str] = {
     "memory": f"Your earlier work was dropped, because the server ran short of room. {_AGAIN}",
     "discarded": "Your data and work were discarded, as you asked.",
 }
+# These are shown instead when the address was enough to make the same run again.
+_REBUILT = "What you see was rebuilt from its address. " + _AGAIN
+_LOSSES_MADE_GOOD: dict[Loss, str] = {
+    "restart": f"The server was restarted. {_REBUILT}",
+    "time": f"The server forgot this tab after {KEPT_HOURS} hours without a visit. {_REBUILT}",
+    "memory": f"The server ran short of room, and forgot this tab. {_REBUILT}",
+}
 
 _LOG = logging.getLogger(__name__)
 
@@ -349,7 +356,9 @@ def arrive(store: Store, hello: Hello) -> Ticket:
     if hello["returning"] or (is_news and own is None):
         workspace = _open_link({} if asks_for_own else query, earlier)
         text = _LOSSES[loss] + (" Meanwhile, here is an example." if asks_for_own else "")
-        _tell(workspace, text, is_bad=loss != "discarded")
+        if rebuilt := names_a_setup and not asks_for_own:
+            text = _LOSSES_MADE_GOOD.get(loss, text)
+        _tell(workspace, text, is_bad=loss != "discarded" and not rebuilt)
     elif own is not None:
         workspace = copy_of(own)
         workspace.pop(SANDBOX, None)

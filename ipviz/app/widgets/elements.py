@@ -4,6 +4,7 @@ import hashlib
 import html
 import inspect
 import math
+import secrets
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -154,14 +155,25 @@ def table(
     whole = tag("table", head, tag("tbody", *lines), data_testid=test_id)
     st.html(tag("div", whole, class_="ipviz-table", style=limit, tabindex=0))
     if on_press is not None:
-        key = f"ipviz-unseen-{test_id}"
+        _hear_presses(test_id, on_press)
 
-        def pressed() -> None:
-            if value := st.session_state[key].get("press"):
-                on_press(value)
 
-        mount = component("pressing", _SCRIPTS / "pressing.js")
-        mount(data={"table": test_id}, key=key, on_press_change=pressed)
+def _hear_presses(test_id: str, on_press: Callable[[str], None]) -> None:
+    """Hand each press over once. Streamlit keeps only a widget's latest value, and may skip a
+    callback, so the browser repeats every press until it is told that the press was heard."""
+    key = f"ipviz-unseen-{test_id}"
+    heard: list[str] = st.session_state.setdefault(f"{key}-heard", [])
+
+    def pressed() -> None:
+        for press in (st.session_state[key].get("presses") or {}).get("waiting", ()):
+            if press["id"] not in heard:
+                heard.append(press["id"])
+                on_press(press["value"])
+
+    mount = component("pressing", _SCRIPTS / "pressing.js")
+    # The serial makes the script run after every rerun, to repeat what has not been heard.
+    data = {"table": test_id, "heard": heard[-100:], "serial": secrets.token_hex(4)}
+    mount(data=data, key=key, on_presses_change=pressed)
 
 
 def dot(colour: str) -> Markup:

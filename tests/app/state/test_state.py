@@ -94,3 +94,14 @@ def test_data_sent_to_play_never_replaces_the_upload(state):
     drawing = replace(UPLOAD, X=UPLOAD.X + 1)
     state.open(drawing, Settings(k=2))
     assert (state.own_dataset, state.guest.dataset) == (UPLOAD, drawing)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "larger"), [("exhaustive", {"n": 20}), ("line", {"n": 8, "dimensions": 2})]
+)
+def test_an_algorithm_that_cannot_take_the_new_data_gives_way_with_a_notice(algorithm, larger):
+    state = links.from_query({"data": "blobs", "n": "8", "dimensions": "1", "algorithm": algorithm})
+    title, recipe = state.settings.entry.title, Recipe("blobs", **larger)
+    state.replace_dataset(recipe.build(), recipe)
+    assert state.settings.algorithm == "auto"
+    assert state.notices[0].startswith(f"{title} cannot take this data, so Auto runs")

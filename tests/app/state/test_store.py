@@ -177,3 +177,10 @@ def test_a_copy_goes_its_own_way_and_shares_the_data():
     twin["one"].pins.append(1)
     assert (choice.pins, twin["same"].pins) == ([], [1])
     assert twin["one"].data is choice.data
+
+
+def test_a_run_that_its_address_rebuilds_is_not_called_gone():
+    store = Store(100 * MB)
+    news = visit(store, "ada", query="?data=moons&k=2", returning=True)[NEWS]
+    assert "rebuilt from its address" in news.text and "gone" not in news.text and not news.is_bad
+    assert "is gone" in visit(store, "ben", query="?scene=own", returning=True)[NEWS].text

@@ -57,6 +57,12 @@ export function stopsFor({ steps, names, clusters, aggregate, charts, envy, mild
     clusters[first[move]].name,
     clusters[second[move]].name,
   ];
+  /** @param {number} step */
+  const hasRings = (step) => {
+    envied.seek(step);
+    return envied.now.some((cluster) => cluster >= 0);
+  };
+  const afterwards = hasRings(move) ? " Each with a ring is still envious." : "";
   const before = { step: move - 1, introduced: point };
   /** @type {Stop[]} */
   const stops = [
@@ -74,12 +80,11 @@ export function stopsFor({ steps, names, clusters, aggregate, charts, envy, mild
     {
       step: move,
       title: "A move",
-      text: `${name} moves to cluster ${other}. That changes the distances of other points. Each with a ring is still envious.`,
+      text: `${name} moves to cluster ${other}. That changes the distances of other points.${afterwards}`,
     },
   ];
   const later = merge > move ? merge - 1 : kinds.length - 1;
-  envied.seek(later);
-  const ringless = !mildEnvy && envied.now.every((cluster) => cluster < 0);
+  const ringless = !mildEnvy && !hasRings(later);
   if (charts[0].meaning) {
     const leap = `This is step ${whole(later)}${ringless ? ", and no ring is left" : ""}.`;
     stops.push({
@@ -90,14 +95,18 @@ export function stopsFor({ steps, names, clusters, aggregate, charts, envy, mild
     });
   }
   if (merge >= 0 && kinds[merge + 1] === "split") {
-    const lead = ringless && merge > move ? "Even with no envy, there can be" : "Moves can leave";
+    const afterMoves = ringless ? "Even with no envy, there can be" : "Moves can leave";
+    const lead = merge > move ? afterMoves : "A start can have";
     const text = `${lead} two clusters where one would do. Merging them frees a cluster…`;
-    stops.push({ step: merge, title: "A merge", text });
-    stops.push({
-      step: merge + 1,
-      title: "And a split",
-      text: "…to divide a wide one. Moves then mend the new envy. Once none is left, the clustering is IP-stable.",
-    });
+    const mending = hasRings(merge + 1) ? " Moves then mend the envy." : "";
+    const split = `…to divide a wide one.${mending} Once no envy is left, the clustering is IP-stable.`;
+    // The stops follow the run, in which a merge may come before the first move.
+    stops.splice(
+      merge > move ? stops.length : 0,
+      0,
+      { step: merge, title: "A merge", text },
+      { step: merge + 1, title: "And a split", text: split },
+    );
   }
   return stops;
 }
@@ -133,7 +142,9 @@ export class Tour {
     );
     this.#say(
       "New here?",
-      "Each ring marks a point that would rather be in another cluster. See how a search mends that, in a minute.",
+      playback.envy.now.some((cluster) => cluster >= 0)
+        ? "Each ring marks a point that would rather be in another cluster. See how a search mends that, in a minute."
+        : "See how a search looks for clusters that no point wants to leave, in a minute.",
       action("Take the tour", () => this.show(0), true),
       action("Skip", () => this.#leave()),
     );
