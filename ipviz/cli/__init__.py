@@ -1,4 +1,4 @@
-"""The ``ipviz`` command: ``cluster``, ``audit``, ``assign`` and ``app``."""
+"""The ``ipviz`` command: ``cluster``, ``audit``, ``assign``, ``app`` and ``site``."""
 
 import os
 import sys

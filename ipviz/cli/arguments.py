@@ -69,6 +69,7 @@ def build_parser() -> argparse.ArgumentParser:
     _describe_audit(add("audit", help="find the envious rows of a clustering that you bring"))
     _describe_assign(add("assign", help="give new rows their nearest clusters in a saved result"))
     _describe_app(add("app", help="start the web app"))
+    _describe_site(add("site", help="write the course as static web pages"))
     return parser
 
 
@@ -145,6 +146,17 @@ def _describe_app(parser: argparse.ArgumentParser) -> None:
     )
     add("--port", type=int, help="(default: 8501, or the next that is free)")
     add("--no-browser", action="store_true", help="do not open a browser")
+
+
+def _describe_site(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(run=serve.write_course)
+    parser.description = (
+        "Write the lessons, the replays and the Sandbox as static web pages. They need no server: "
+        "open index.html, or copy the folder to any web site."
+    )
+    parser.epilog = "Example: ipviz site course"
+    about = "a folder that is new or empty, or that holds only an earlier site"
+    parser.add_argument("folder", metavar="FOLDER", help=about)
 
 
 def _add_files(parser: argparse.ArgumentParser) -> None:

@@ -1,11 +1,13 @@
-"""``ipviz app``: Streamlit, in this process, with private defaults."""
+"""``ipviz app``: Streamlit, in this process, with private defaults. And ``ipviz site``."""
 
 import os
 import socket
 from argparse import Namespace
 from contextlib import suppress
+from pathlib import Path
 
 from ipviz import lan_address
+from ipviz.cli.meter import Meter
 from ipviz.paths import APP_FOLDER
 
 _USUAL_PORTS = range(8501, 8601)
@@ -69,3 +71,13 @@ def _free_port(host: str, port: int | None) -> int:
             reason = error
     where = host if port is None else f"{host}, port {port}"
     raise ValueError(f"Cannot listen on {where}: {reason}. Try another --port or --host.")
+
+
+def write_course(arguments: Namespace) -> None:
+    # Only this command needs the lessons, which are slow to import.
+    from ipviz.site.saving import write_site
+
+    folder = Path(arguments.folder)
+    with Meter(quiet=False) as progress:
+        count = write_site(folder, progress)
+    print(f"Wrote {count} files. Open {folder / 'index.html'} in a browser.")

@@ -1,7 +1,8 @@
 // The Learn page's keys, and its scrolling. On a phone a lesson is several screens long, so the part
 // that has just changed is brought into view.
 
-import { listenForLessonKeys, plainKey, present } from "../../course/js/keys.js";
+import { listenForLessonKeys, plainKey } from "../../course/js/keys.js";
+import { stopPresenting } from "../../viewer/js/presenting.js";
 
 const SELECTORS = { present: ".st-key-ipviz-present", choices: ".st-key-ipviz-lesson-stage" };
 
@@ -30,7 +31,7 @@ function listenUntilLeaving() {
     clearInterval(watch);
     stop();
     removeEventListener("keydown", goOn, true);
-    present(false);
+    stopPresenting();
     shared.ipvizKeys = false;
   }, 100);
 }

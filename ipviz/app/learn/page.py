@@ -6,6 +6,7 @@ from pathlib import Path
 import streamlit as st
 
 from ipviz.app.components import component
+from ipviz.app.hosts.downloads import download_with_icon
 from ipviz.app.learn.exhibits import Attempt, OnShow, attempt_at, show
 from ipviz.app.pages import PAGES
 from ipviz.app.sandbox.page import open_in_sandbox
@@ -19,6 +20,7 @@ from ipviz.course.layout import CONTENTS, SUMMARY, Screen, page_after, screen_of
 from ipviz.course.lesson import Lesson
 from ipviz.course.lessons import LESSONS
 from ipviz.course.summary import SECTIONS
+from ipviz.site.saving import site_zip
 
 _HERE = Path(__file__).parent
 _NAMES = list(CONTENTS)
@@ -67,6 +69,11 @@ def _contents(current: str) -> None:
             # page.css hides the part in italics on a narrow screen.
             label = f"**{place}** *{CONTENTS[name]}*"
             st.page_link(PAGES["Learn"][0], label=label, query_params={"lesson": name})
+    with st.container(key="ipviz-course-zip", width="content"):
+        about = "The whole course as web pages that need no server, to keep or to put on a site."
+        download_with_icon(
+            "Course (zip)", site_zip, "ipviz-course.zip", type="tertiary", help=about
+        )
     # The browser answers this button itself; see following.js.
     st.button("Present", key="ipviz-present", icon=":material/fullscreen:", type="tertiary")
 

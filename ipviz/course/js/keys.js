@@ -1,18 +1,9 @@
 // What the keys do on a lesson's page, in the app and on the static site alike.
 
-// While the page has this class, its style sheet hides all but the lessons.
-const PRESENTING = "ipviz-presenting";
+import { togglePresenting } from "../../viewer/js/presenting.js";
+
 // The player's and the board's own button, which would otherwise show the exhibit alone.
 const EXHIBITS_BUTTON = '[aria-label="Present full screen"]';
-
-const root = document.documentElement;
-
-/** Where there is no full screen, or it is refused, the lesson fills the window. @param {boolean} on */
-export function present(on) {
-  root.classList.toggle(PRESENTING, on);
-  if (on) root.requestFullscreen?.().catch(() => {});
-  else if (document.fullscreenElement) document.exitFullscreen();
-}
 
 /** The letter or name of a key that is meant for the page, or else "". @param {KeyboardEvent} event */
 export function plainKey({ key, ctrlKey, metaKey, altKey, repeat, target }) {
@@ -36,12 +27,8 @@ export function listenForLessonKeys(selectors) {
   function toggle(event) {
     event.preventDefault();
     event.stopImmediatePropagation();
-    present(!root.classList.contains(PRESENTING));
-  }
-  /** @param {KeyboardEvent} event */
-  function pressed(event) {
-    if (plainKey(event) === "f") toggle(event);
-    else if (event.key === "Escape" && !document.fullscreenElement) present(false);
+    // The page's style sheet then hides all but the lessons.
+    togglePresenting(document.documentElement);
   }
   /** @param {MouseEvent} event */
   function clicked(event) {
@@ -52,9 +39,7 @@ export function listenForLessonKeys(selectors) {
     // An exhibit ignores the keys for as long as a control outside it has the focus.
     if (presents || button.closest(selectors.choices)) setTimeout(() => button.blur());
   }
-  addEventListener("keydown", pressed, first);
+  addEventListener("keydown", (event) => plainKey(event) === "f" && toggle(event), first);
   addEventListener("click", clicked, first);
-  const follow = () => document.fullscreenElement || root.classList.remove(PRESENTING);
-  addEventListener("fullscreenchange", follow, first);
   return () => stop.abort();
 }

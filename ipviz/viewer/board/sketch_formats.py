@@ -20,10 +20,11 @@ from typing import Any
 import numpy as np
 
 from ipviz import wording
+from ipviz.job.results import result_table
 from ipviz.stability.aggregates import AGGREGATES, checked_aggregate
 from ipviz.tables import NO_COLUMN, Choices, ReadOptions, Table, prepare, read_table
 from ipviz.tables.notes import quoted_listing
-from ipviz.tables.results import csv_bytes, result_table
+from ipviz.tables.results import csv_bytes
 from ipviz.viewer.board.sketch import LARGEST_COORDINATE, MOST_CLUSTERS, MOST_POINTS, Sketch
 
 # A column with one of these names holds the clusters. The first that a file has is taken.

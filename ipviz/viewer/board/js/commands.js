@@ -1,6 +1,7 @@
 // The board's commands. Its keys and its buttons both run these.
 
 import { element, icon } from "../../js/dom.js";
+import { togglePresenting } from "../../js/presenting.js";
 
 /**
  * @typedef {import("./board.js").Board} Board
@@ -135,8 +136,7 @@ export const COMMANDS = {
     label: "Present full screen",
     keys: ["f"],
     icon: "M4 9V4h5M15 4h5v5M20 15v5h-5M9 20H4v-5",
-    run: (board) =>
-      document.fullscreenElement ? document.exitFullscreen() : board.element.requestFullscreen?.(),
+    run: (board) => togglePresenting(board.element),
   },
   help: {
     label: "Show the keys",
