@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 import ipviz
@@ -157,6 +158,13 @@ def test_downloads_hold_the_shown_step_the_steps_and_a_working_replay(page, new_
     np.testing.assert_array_equal(shown["cluster"], run.labels_at(9))
     steps = pd.read_csv(playing.download(page, "Steps (CSV)"))
     assert steps["kind"].tolist() == [step.kind for step in run.steps]
+
+    assert f"Step 9 of {len(run.steps) - 1}" in playing.download(page, "SVG").read_text("utf-8")
+    with page.expect_download() as film:
+        page.get_by_role("button", name="GIF").click()
+        expect(page.get_by_text(re.compile(r"GIF: drawing frame \d+ of"))).to_be_visible()
+    with Image.open(film.value.path()) as image:
+        assert image.info["comment"].startswith(b"Thinned")
 
     saved = tmp_path / "replay.html"
     saved.write_bytes(playing.download(page, "Download replay").read_bytes())

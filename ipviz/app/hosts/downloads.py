@@ -18,6 +18,7 @@ import streamlit as st
 from ipviz.app.components import component
 from ipviz.app.state.store import kept, workspace_is_lost
 from ipviz.app.widgets.progress import Job
+from ipviz.progress import Progress
 
 PART_BYTES = 4_000_000
 
@@ -34,7 +35,7 @@ _HEARTBEAT_SECONDS = 600
 class _Downloads:
     """The files that this page load offers, by button, and those in progress, by order id."""
 
-    offers: dict[str, tuple[str, Callable[[], bytes]]] = field(default_factory=dict)
+    offers: dict[str, tuple[str, Callable[[Progress], bytes]]] = field(default_factory=dict)
     jobs: dict[str, Job] = field(default_factory=dict)
     page_is_running: bool = False
     work: str = ""
@@ -48,6 +49,18 @@ def download(
     `make` runs on another thread, so it must not call Streamlit; a ValueError's text is shown.
     Give a `key` if the label changes, or occurs twice on a page.
     """
+    download_with_progress(label, lambda progress: make(), name, key=key, **options)
+
+
+def download_with_progress(
+    label: str,
+    make: Callable[[Progress], bytes],
+    name: str,
+    *,
+    key: str | None = None,
+    **options: Any,
+) -> None:
+    """Like `download`, for a slow file. The visitor sees the messages that `make` reports."""
     button = _BUTTON + hashlib.sha256((key or label).encode()).hexdigest()[:16]
     offers = _downloads().offers
     offers.pop(button, None)
@@ -102,23 +115,23 @@ def _answer_browser() -> None:
 def _start(downloads: _Downloads, order: dict[str, Any]) -> Job:
     offer, same_work = downloads.offers.get(order["button"]), order["work"] == downloads.work
 
-    def work(_: object) -> tuple[str, bytes, str]:
+    def work(progress: Progress) -> tuple[str, bytes, str]:
         if not same_work:
             # The workspace was lost and replaced, so this button would now save other data.
             raise ValueError("The server no longer has the work that was on show.")
         if offer is None:
             raise ValueError("The page has changed since that button was drawn.")
         name, make = offer
-        content = make()
+        content = make(progress)
         return name, content, hashlib.sha256(content).hexdigest()
 
-    return Job(order["id"], work, "Making a file")
+    return Job(order["id"], work, "Preparing the file")
 
 
 def _next_part(jobs: dict[str, Job], order: dict[str, Any]) -> tuple[dict[str, Any], bytes]:
     job = jobs[order["id"]]
     if not job.wait(_WAIT_SECONDS):
-        return {}, b""
+        return {"id": order["id"], "doing": job.message}, b""
     if job.error is not None:
         return {"id": order["id"], "error": job.error}, b""
     name, content, digest = job.value

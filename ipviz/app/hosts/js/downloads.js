@@ -5,7 +5,7 @@ import { Toast } from "../../js/toast.js";
 
 /**
  * @typedef {{id: string, name: string, size: number, digest: string, start: number}} Part
- * @typedef {{serial: string, work: string} & (Part | {id: string, error: string} | {id?: undefined})} Answer
+ * @typedef {{serial: string, work: string} & (Part | {id: string, error: string} | {id: string, doing: string} | {id?: undefined})} Answer
  * @typedef {import("../../js/streamlit.js").Component<Uint8Array<ArrayBuffer>>} Component
  */
 
@@ -14,7 +14,11 @@ const QUIET_MS = 400;
 const PATIENCE_MS = 4000;
 const TYPES = new Map([
   ["csv", "text/csv"],
+  ["gif", "image/gif"],
   ["html", "text/html"],
+  ["pdf", "application/pdf"],
+  ["png", "image/png"],
+  ["svg", "image/svg+xml"],
 ]);
 // On plain http, Chromium lets only plain text and pictures through without asking.
 const NEVER_HELD_BACK = ["csv", "tsv", "txt", "json", "png", "gif"];
@@ -104,7 +108,11 @@ class DownloadChannel {
     if (answer.serial === this.serial || !this.orders.length) return;
     this.serial = answer.serial;
     const [order] = this.orders;
-    if (answer.id === order.id) {
+    if (answer.id === order.id && "doing" in answer) {
+      order.toast.say(
+        `${order.label}: ${answer.doing.replace(/^./, (first) => first.toLowerCase())}…`,
+      );
+    } else if (answer.id === order.id) {
       if ("error" in answer) order.toast.fail(`${order.label} was not saved. ${answer.error}`);
       if ("error" in answer || order.take(answer, component.data.subarray(end + 1))) {
         this.orders.shift();
