@@ -122,6 +122,10 @@ def audit_at(run: Run, step: int, progress: Progress = silent) -> Audit:
     return audit_locations(trace.locations, codes, names, run.aggregate, run.alpha, False, progress)
 
 
+def baseline_of(run: Run) -> Baseline | None:
+    return run._baseline
+
+
 def imbalance_of_run(run: Run, *, repair: bool, weights: Floats | None = None) -> Imbalance | None:
     """`repair` says that the run began from someone's own labels, whose sizes mean something.
 

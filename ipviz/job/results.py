@@ -28,6 +28,8 @@ _READING = ("decimal", "matrix", "similarity", "keep_totals", "na")
 # These hold for one search only. Rows are not saved by position, since the file may be sorted.
 _NOT_SAVED = ("exclude", "labels", "noise", "drop_rows", "k", "start", "max_steps")
 _CHECKSUM = "&check="
+# This says that ipviz picked the features, so that its doubts about them return with the result.
+_GUESSED = "guessed"
 # Excel holds at most 32,767 characters in a cell, so longer settings go on in the next rows.
 _LONGEST_CELL = 30_000
 
@@ -58,6 +60,8 @@ def result_table(
         query |= write_settings(replace(search, limits=Settings().limits))
     query |= {"aggregate": rows_of(audit).aggregate, "alpha": str(float(audit.alpha))}
     query = {key: text for key, text in query.items() if key not in _NOT_SAVED}
+    if dataset.features_guessed:
+        query[_GUESSED] = "1"
     text = urlencode(query | {"sizes": _digest_of_sizes(labels)}, safe='[]",')
     cells = _in_cells(f"{text}{_CHECKSUM}{_digest(text)}", len(dataset.table))
     return results.result_table(dataset, labels, audit, previous, cells)
@@ -171,7 +175,8 @@ def _checked_settings(table: Table, clustering: str) -> SavedSettings:
     if source.notices or alpha is None:
         raise _Unusable("have a value that this version of ipviz does not know")
     # The aggregate comes first, since some algorithms exist for only one.
-    settings = SavedSettings(choices, {"aggregate": Settings.aggregate} | search | {"alpha": alpha})
+    search = {"aggregate": Settings.aggregate} | search | {"alpha": alpha}
+    settings = SavedSettings(choices, search, features_guessed=_GUESSED in query)
     trial = replace(table, saved=table.saved._replace(settings={clustering: settings}))
     try:
         dataset = prepare(trial, Choices(labels=clustering))

@@ -17,6 +17,7 @@ from ipviz.arrays import Floats, Ints
 from ipviz.distances.metrics import NORMS
 from ipviz.progress import Progress, silent
 from ipviz.renumbering import match
+from ipviz.run import baseline_of
 from ipviz.stability.imbalance import Baseline
 from ipviz.studies import baselines
 from ipviz.studies.audited import AuditedClustering, from_labels, takes_alpha, worst_error
@@ -202,7 +203,7 @@ class Bench:
             )
         )
         aim = run.alpha if takes_alpha(run) else None
-        return Fit(run.labels, seconds, aim, run.proven, run.status, run._baseline)
+        return Fit(run.labels, seconds, aim, run.proven, run.status, baseline_of(run))
 
     def _fit_baseline(self, name: str, terms: Terms) -> Fit:
         baseline, k = BASELINES[name], terms.k

@@ -130,9 +130,7 @@ def _looser(alpha: float) -> Note:
     """Offer the larger α at which the search has already seen a result that is not lopsided."""
     at = f"α = {wording.ratio(alpha)}"
     text = f"Allowing slight envy, with {at}, gives more even clusters too."
-    return Note(
-        text, warning=True, option="alpha", remedy=Remedy(f"Search at {at}", "alpha", alpha)
-    )
+    return Note(text, option="alpha", remedy=Remedy(f"Search at {at}", "alpha", alpha))
 
 
 def _with_data(

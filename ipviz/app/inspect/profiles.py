@@ -51,7 +51,7 @@ def profiles_view(case: Case, state: AppState, inspection: Inspection) -> None:
     cards = (_card(audited, profile) for profile in shown)
     st.html(tag("div", *cards, class_="ipviz-profiles", data_testid="profiles"))
     if shown[0].traits or shown[0].others:
-        _tables(audited, shown)
+        _table(audited, shown)
     else:
         st.caption("A matrix of distances has no features, so a cluster is known by its members.")
 
@@ -103,27 +103,29 @@ def _card(audited: AuditedClustering, profile: Profile) -> Markup:
     )
 
 
-def _tables(audited: AuditedClustering, shown: list[Profile]) -> None:
+def _table(audited: AuditedClustering, shown: list[Profile]) -> None:
     words = [
         "Means in the data's own units; for a category, its share. ▲ is well above all points, and "
         "▼ well below."
     ]
     names = [elements.cluster_name(audited, profile.code, "Cluster ") for profile in shown]
-    for title, noun, test_id, by_cluster in (
-        ("Feature", "features", "profile-table", [profile.traits for profile in shown]),
-        ("Not clustered on", "other columns", "other-columns", [p.others for p in shown]),
+    rows: list[list[object]] = []
+    for noun, by_cluster in (
+        ("features", [profile.traits for profile in shown]),
+        ("other columns", [profile.others for profile in shown]),
     ):
         # The columns that tell these clusters apart come first.
         by_column = list(zip(*by_cluster, strict=True))
         by_column.sort(key=lambda traits: -max(abs(trait.gap) for trait in traits))
-        rows = [
+        if by_column and noun != "features":
+            rows.append([tag("small", "Not clustered on:"), *[""] * (len(shown) + 1)])
+        rows += [
             [traits[0].column, *map(_cell, traits), _overall(traits)]
             for traits in by_column[:_MOST_FEATURES]
         ]
-        if rows:
-            elements.table([title, *names, "All points"], rows, test_id=test_id)
-        if len(rows) < len(by_column):
-            words.append(f"The {len(rows)} of {len(by_column):,} {noun} that differ most.")
+        if len(by_column) > _MOST_FEATURES:
+            words.append(f"The {_MOST_FEATURES} of {len(by_column):,} {noun} that differ most.")
+    elements.table(["Feature", *names, "All points"], rows, test_id="profile-table")
     st.caption(" ".join(words))
 
 

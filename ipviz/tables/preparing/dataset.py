@@ -50,6 +50,8 @@ class Dataset:
         One for each column of `X`; empty for a matrix.
     feature_columns : tuple of str
         The columns of `table` behind them; a column of categories gives several features.
+    features_guessed : bool
+        Whether ipviz picked the features, now or when a reopened result was made.
     unused : mapping
         Why each other column is not a feature.
     labels : ndarray or None
@@ -81,6 +83,7 @@ class Dataset:
     scaling: str = "none"
     imputed: bool = False
     feature_columns: tuple[str, ...] = ()
+    features_guessed: bool = False
     unused: Mapping[str, str] = field(default_factory=dict, repr=False)
     weights: Floats | None = field(default=None, repr=False)
     labels: NDArray[Any] | None = field(default=None, repr=False)

@@ -23,7 +23,8 @@ from ipviz.tables.reading.table import Table
 
 def prepare(table: Table, choices: Choices | None = None) -> Dataset:
     """Pick features and rows, and scale. Every decision is reported in the result's `notes`."""
-    choices = _validated(table, restore.with_saved_choices(table, choices or Choices()))
+    asked = choices or Choices()
+    choices = _validated(table, restore.with_saved_choices(table, asked))
     given = roles.chosen_roles(table, choices)
     restored = table.saved is not None and given.labels in table.saved.clusterings
     rows = Rows(table, choices.drop_rows)
@@ -67,6 +68,7 @@ def prepare(table: Table, choices: Choices | None = None) -> Dataset:
         weights=None if weights is None else weights[used],
         labels=None if labels is None else labels[used],
         restored=restored,
+        features_guessed=choices.features is None or restore.were_guessed(table, asked),
         numbers={
             name: column.numbers.values
             for name, column in table.columns.items()

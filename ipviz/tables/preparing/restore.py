@@ -100,6 +100,12 @@ def with_saved_choices(table: Table, asked: Choices) -> Choices:
     return dataclasses.replace(saved, **given)
 
 
+def were_guessed(table: Table, asked: Choices) -> bool:
+    """Whether the features in use are a saved result's, and ipviz had picked them."""
+    saved = _saved_settings(table, asked.labels)
+    return asked.features is None and saved is not None and saved.features_guessed
+
+
 def reproduces(table: Table, dataset: Dataset) -> bool:
     """Whether a sample of the distances in the file comes out the same from the data."""
     assert table.saved is not None and dataset.label_column is not None

@@ -70,7 +70,7 @@ _MORE_UNUSED = 2
 
 def _mostly_unused(dataset: Dataset, table: Table) -> Note | None:
     choices = dataset.choices
-    if choices.features is not None or METRICS[dataset.metric].takes == "places":
+    if not dataset.features_guessed or METRICS[dataset.metric].takes == "places":
         return None
     declined = {dataset.name_column, choices.group, *map(table.find, choices.exclude)}
     words = set(category_features(table, declined - {None}))  # type: ignore[arg-type]
@@ -263,7 +263,20 @@ def _long_layout(dataset: Dataset, table: Table) -> Note | None:
                 rereads=True,
             ),
         )
-    return None
+    return _long_by_its_names(dataset, list(keys))
+
+
+def _long_by_its_names(dataset: Dataset, keys: list[str]) -> Note | None:
+    """A thing may take several columns to name, such as a country and a year."""
+    variables = [name for name in keys if _VARIABLES.fullmatch(name) and name in dataset.unused]
+    values = [name for name in dataset.feature_columns if _VALUES.fullmatch(name)]
+    if not (variables and values):
+        return None
+    return Note.of_doubt(
+        f"This looks like a long table: {quote(values[0])} mixes the variables that are named in "
+        f"{quote(variables[0])}. Give each variable a column of its own.",
+        "pivot",
+    )
 
 
 def _equally_far(dataset: Dataset) -> Iterator[Note]:
@@ -324,7 +337,7 @@ _trials: WeakKeyDictionary[Dataset, _Trial] = WeakKeyDictionary()
 def deciding_columns(dataset: Dataset, labels: ArrayLike) -> list[Note]:
     """Doubt the features that may not be measurements, if this clustering depends on them."""
     table = dataset.source
-    if table is None or table.generated or dataset.choices.features is not None:
+    if table is None or table.generated or not dataset.features_guessed:
         return []
     if (trial := _trials.get(dataset)) is None:
         trial = _trials[dataset] = _trial(dataset)
@@ -390,12 +403,12 @@ def _nearest_clusters(distances: Floats, codes: Ints) -> Ints:
 
 def _explained(values: Floats, codes: Ints) -> float:
     """The share of a column's variance that lies between clusters, less what chance gives."""
-    ranks = pd.Series(values).rank()
-    n, k = ranks.count(), codes.max() + 1
-    if n <= k or not ranks.var() > 0:
+    known = pd.Series(values / (np.nanmax(np.abs(values), initial=0) or 1))
+    n, k = known.count(), codes.max() + 1
+    if n <= k or not known.var() > 0:
         return 0.0
-    within = ((ranks - ranks.groupby(codes).transform("mean")) ** 2).sum() / (n - k)
-    return float(1 - within / ranks.var())
+    within = ((known - known.groupby(codes).transform("mean")) ** 2).sum() / (n - k)
+    return float(1 - within / known.var())
 
 
 def _suspects(numbers: dict[str, Floats]) -> dict[str, str]:
@@ -435,7 +448,8 @@ def _is_id(name: str, values: Floats, numbers: dict[str, Floats]) -> bool:
     rising = bool((np.diff(values) > 0).all())
     if first and ((rising and even) or (fixed_width and (rising or even or ordered[0] >= 1e6))):
         return True
-    return bool(even or (fixed_width and ordered[0] >= 1e6)) and _is_unrelated(name, numbers)
+    long = ordered[0] >= 1e6 and (fixed_width or ordered[0] > max(1e8, ordered[-1] / 100))
+    return bool(even or long) and _is_unrelated(name, numbers)
 
 
 def _is_weight(name: str, values: Floats, numbers: dict[str, Floats]) -> bool:

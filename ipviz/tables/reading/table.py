@@ -146,6 +146,7 @@ class SavedSettings(NamedTuple):
     choices: Choices | None = None
     search: Mapping[str, Any] = {}
     problem: str | None = None
+    features_guessed: bool = False
 
 
 class SavedResult(NamedTuple):

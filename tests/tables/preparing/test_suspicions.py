@@ -1,6 +1,7 @@
 """Each sign of the wrong columns is a doubt that its remedy lifts, and clean data has none."""
 
 import dataclasses
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,8 @@ from sklearn import datasets
 from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_rand_score
 
+from ipviz.job.results import read_with_settings
+from ipviz.studies.audited import from_labels
 from ipviz.studies.sentences import rests_on
 from ipviz.tables import Choices, ReadOptions, prepare, read_file, read_table, reading_warnings
 
@@ -66,22 +69,32 @@ def test_a_column_that_is_no_measurement_is_doubted_only_if_it_decides(name):
     frame = measurements(0).assign(**column)
     # The reader may know the column by itself; here it must be caught by the result.
     dataset = load(frame, features=tuple(frame))
-    guessed = dataclasses.replace(dataset, choices=Choices())
+    guessed = dataclasses.replace(dataset, features_guessed=True)
     (doubt,) = warned(guessed, k=4)
     assert f"'{name}'" in doubt.text
     assert remedied(frame, doubt.remedy).feature_columns == ("size_0", "size_1")
     assert warned(dataset, k=4) == ()
 
     harmless = measurements(30, width=8).assign(**column)
-    dataset = dataclasses.replace(load(harmless, features=tuple(harmless)), choices=Choices())
+    dataset = dataclasses.replace(load(harmless, features=tuple(harmless)), features_guessed=True)
     assert adjusted_rand_score(GROUPS, labels_of(dataset)) == 1
     assert warned(dataset) == ()
+
+
+@pytest.mark.parametrize("named", [False, True])
+def test_a_doubt_returns_with_the_saved_result_unless_it_was_answered(named):
+    frame = measurements(0).assign(recorded=2011 + GROUPS)
+    dataset = load(frame, features=tuple(frame) if named else None)
+    saved = from_labels(dataset, GROUPS, "mean", 1).csv()
+    reopened = prepare(read_with_settings(partial(read_table, saved, "r.csv"), ReadOptions()))
+    assert reopened.feature_columns == tuple(frame)
+    assert bool(reading_warnings(reopened, reopened.labels)) != named
 
 
 def test_a_total_is_known_by_its_values():
     frame = pd.DataFrame(np.random.default_rng(0).poisson(20, (N, 4)), columns=list("abcd"))
     frame["kaikki"] = frame.sum(axis=1)
-    dataset = dataclasses.replace(load(frame, features=tuple(frame)), choices=Choices())
+    dataset = dataclasses.replace(load(frame, features=tuple(frame)), features_guessed=True)
     assert "'kaikki' (the total of other columns)" in warned(dataset)[0].text
 
 
@@ -122,6 +135,12 @@ def test_a_long_table_is_doubted_and_can_be_pivoted(variables):
     mended = remedied(frame, doubt.remedy)
     assert (mended.X.shape, reading_warnings(mended)) == ((12, 4), ())
     assert reading_warnings(load(frame, ReadOptions(pivot=False))) == ()
+
+
+def test_a_long_table_with_two_columns_for_the_thing():
+    keys = pd.MultiIndex.from_product([list("ABCDEF"), ["spring", "fall"], ["rain", "wind", "sun"]])
+    frame = keys.to_frame(name=["town", "season", "indicator"]).assign(value=np.arange(36) ** 0.5)
+    assert "long table" in reading_warnings(load(frame))[0].text
 
 
 def test_points_that_are_all_equally_far_apart():
