@@ -168,7 +168,7 @@ def _is_scale(values: Floats) -> bool:
     return (
         2 < len(present) <= _LONGEST_SCALE
         and kinds.are_whole(present)
-        and np.median(present) < _LONGEST_SCALE
+        and bool(np.median(present) < _LONGEST_SCALE)
     )
 
 
@@ -219,7 +219,8 @@ def _avoids_ties(values: Floats) -> bool:
     """Whether so many measurements in so small a range would surely have had a tie."""
     n = len(values)
     is_grid = np.ptp(np.diff(values)) == 0
-    return n >= 20 and not is_grid and n * (n - 1) / 2 / (np.ptp(values) + 1) >= _EXPECTED_TIES
+    ties = n * (n - 1) / 2 / (float(np.ptp(values)) + 1)
+    return n >= 20 and ties >= _EXPECTED_TIES and not is_grid
 
 
 def _is_serial(values: Floats, others: list[Floats], before_names: bool) -> bool:

@@ -181,11 +181,12 @@ def _load_stata(data: bytes) -> tuple[pd.DataFrame, list[dict[Any, str]]]:
     # pandas refuses dates that are out of its range.
     for dates in (True, False):
         try:
-            with pd.read_stata(io.BytesIO(data), iterator=True) as file:
+            file: Any = pd.read_stata(io.BytesIO(data), iterator=True)
+            with file:
                 frame = file.read(convert_categoricals=False, convert_dates=dates)
                 sets = file.value_labels()
                 # No public name tells which set of labels belongs to which column.
-                return frame, [sets.get(name, {}) for name in file._lbllist]  # type: ignore[attr-defined]
+                return frame, [sets.get(name, {}) for name in file._lbllist]
         except Exception:  # A damaged file can fail anywhere in pandas' parser, with any error.
             continue
     raise TableError("The Stata file is damaged or cut short. Copy it again, or save it as CSV.")
