@@ -28,6 +28,7 @@ from ipviz.app.widgets.header import header, mark_colour_scheme
 from ipviz.app.widgets.progress import compute, results_to_keep
 from ipviz.app.widgets.text import as_typed
 from ipviz.datasets import Recipe
+from ipviz.job.rivals import Rival
 from ipviz.job.search import run_search
 from ipviz.job.settings import Settings
 from ipviz.run import trace_of
@@ -116,6 +117,7 @@ def open_in_play(
     recipe: Recipe | None = None,
     construction: str | None = None,
     step: int = 0,
+    rival: Rival | None = None,
 ) -> NoReturn:
     """Go to Play with this data and these settings. The browser's Back button undoes it all.
 
@@ -125,6 +127,7 @@ def open_in_play(
     store.branch_off()
     position = Position(step)
     get_state().open(dataset, settings, recipe=recipe, construction=construction, position=position)
+    get_state().rival = rival
     st.switch_page(PAGES["Play"][0])
 
 

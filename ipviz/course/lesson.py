@@ -15,6 +15,7 @@ from ipviz.course.paper import Statement
 from ipviz.datasets import Recipe
 from ipviz.figures.axes import Spec
 from ipviz.job.presets import PRESET_TITLES, build_preset
+from ipviz.job.rivals import Rival, rival_titles, run_rival
 from ipviz.job.search import run_search
 from ipviz.job.settings import Settings
 from ipviz.run import Run
@@ -74,6 +75,8 @@ class Replay:
     settings: Settings
     recipe: Recipe | None = None
     construction: str | None = None
+    # A second run to show beside it, on the same clock.
+    rival: Rival | None = None
 
     @classmethod
     def of_construction(cls, name: str, title: str | None = None) -> Replay:
@@ -86,6 +89,15 @@ class Replay:
     @cached_property
     def run(self) -> Run:
         return run_search(self.dataset, self.settings)
+
+    @cached_property
+    def titled_runs(self) -> list[tuple[str, Run]]:
+        """The run, and then its rival if it has one. A run that is shown alone has no title."""
+        if self.rival is None:
+            return [("", self.run)]
+        second = run_rival(self.dataset, self.settings, self.run, self.rival)
+        titles = rival_titles(self.dataset, self.settings, self.rival)
+        return list(zip(titles, (self.run, second), strict=True))
 
     def sketch(self, step: int = 0) -> Sketch:
         return Sketch.at_step(self.dataset, self.run, step)

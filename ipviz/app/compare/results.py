@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -12,6 +13,7 @@ from ipviz.app.compare.contest import Lineup
 from ipviz.app.hosts.downloads import download_with_icon
 from ipviz.app.hosts.player import projection_of
 from ipviz.app.inspect.inspection import open_in_inspect
+from ipviz.app.shell import open_in_play
 from ipviz.app.state.app_state import AppState
 from ipviz.app.widgets import elements
 from ipviz.app.widgets.elements import Markup, tag
@@ -23,6 +25,9 @@ from ipviz.figures import palette
 from ipviz.figures.comparison import MEASURES, across_k
 from ipviz.figures.envy_map import envy_map
 from ipviz.figures.projections import Projection
+from ipviz.job.rivals import K_MEANS, Rival, rivals_for
+from ipviz.job.search import fit_settings, usual_start
+from ipviz.job.settings import Settings
 from ipviz.studies.audited import AuditedClustering
 from ipviz.studies.baselines import BASELINES, K_MEANS_STARTS
 from ipviz.studies.comparison import GIVEN, Bench, Comparison, Score, scores_csv
@@ -53,7 +58,7 @@ def pictures_view(state: AppState, bench: Bench, lineup: Lineup, row: DeltaGener
     picture = picture.thinned(_MOST_POINTS_DRAWN, count)
     with st.container(key="compare-cards", gap="xsmall"):
         for score in found.scores:
-            _card(score, found.clusterings[score.method], picture, len(found.scores))
+            _card(state, lineup, score, found.clusterings[score.method], picture, len(found.scores))
     rings = "A ring marks an envious point, in the colour that it envies."
     terms = _terms_of(bench.dataset, lineup, found.scores)
     st.caption(as_typed(f"{terms} {rings} {picture.caption}"))
@@ -99,7 +104,14 @@ def _compare(
     return found
 
 
-def _card(score: Score, audited: AuditedClustering, picture: Projection, cards: int) -> None:
+def _card(
+    state: AppState,
+    lineup: Lineup,
+    score: Score,
+    audited: AuditedClustering,
+    picture: Projection,
+    cards: int,
+) -> None:
     method = score.method
     with st.container(key=f"compare-card-{method}", border=True, gap=None, height="stretch"):
         aim = "" if score.run_alpha is None else f"run at α = {wording.ratio(score.run_alpha)}"
@@ -124,6 +136,33 @@ def _card(score: Score, audited: AuditedClustering, picture: Projection, cards: 
             icon = ":material/search:"
             if st.button("Inspect", key=f"compare-inspect-{method}", type="tertiary", icon=icon):
                 open_in_inspect(audited, None if method == GIVEN else method)
+            _watch_button(state, lineup, method)
+
+
+def _watch_button(state: AppState, lineup: Lineup, method: str) -> None:
+    """Lead to Play with two runs side by side. The linkages have no steps that it could show."""
+    terms, dataset = lineup.terms, state.dataset
+    if method == GIVEN or (method in BASELINES and method != K_MEANS):
+        return
+    alpha = None if terms.own_alpha else terms.alpha
+    settings = Settings(k=terms.k, aggregate=terms.aggregate, alpha=alpha, seed=terms.seed)
+    if method in ("auto", K_MEANS):
+        # From its usual start, which is k-means' result, there would be little to watch.
+        settings = replace(settings, start=usual_start(dataset) or "k-center")
+        kinds = [K_MEANS] if method == K_MEANS else [K_MEANS, "local-search"]
+    else:
+        settings, kinds = replace(settings, algorithm=method), ["auto"]
+    settings = fit_settings(settings, dataset)
+    offered = rivals_for(dataset, settings)
+    if (kind := next((each for each in kinds if each in offered), None)) is None:
+        return
+    about = f"Watch {settings.entry.title} beside {offered[kind]}, step by step, on Play."
+    if method in ("auto", K_MEANS):
+        about += " Both begin at one new start, so they may end elsewhere than here."
+    key, icon = f"compare-watch-{method}", ":material/play_arrow:"
+    if st.button("Watch", key=key, type="tertiary", icon=icon, help=about):
+        recipe, construction = state.recipe, state.construction
+        open_in_play(dataset, settings, recipe=recipe, construction=construction, rival=Rival(kind))
 
 
 def _table_row(score: Score, scores: Sequence[Score]) -> list[object]:

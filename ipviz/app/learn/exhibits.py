@@ -89,17 +89,20 @@ def _replay(replay: Replay, attempt: Attempt, key: str) -> int:
         attempt.positions[key] = position.step, position.point
 
     step, point = attempt.positions.get(key, (0, None))
+    (title, _), *beside = replay.titled_runs
     shown = player(
         replay.dataset,
         replay.run,
         key=key,
+        title=title,
+        beside=dict(beside),
         step=step,
         point=point,
         height=_HEIGHT,
         spoilers=False,
         on_rest=remember,
     )
-    return shown.step if shown else 0
+    return shown.own_step if shown else 0
 
 
 def _experiment(experiment: Experiment, attempt: Attempt) -> Picture:

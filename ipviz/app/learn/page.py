@@ -132,6 +132,7 @@ def _open_buttons(on_show: OnShow) -> None:
             recipe=replay.recipe,
             construction=replay.construction,
             step=on_show.step,
+            rival=replay.rival,
         )
     if st.button("Open in Sandbox", icon=PAGES["Sandbox"][1]):
         open_in_sandbox(on_show.sketch)

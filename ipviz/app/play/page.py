@@ -6,6 +6,7 @@ from pathlib import Path
 import streamlit as st
 
 from ipviz.app.hosts.player import FILL_SCREEN, player
+from ipviz.app.play.comparing import compare_menu, runs_beside
 from ipviz.app.play.controls import controls, more_settings
 from ipviz.app.play.saving import save_menu
 from ipviz.app.shell import current_result, page
@@ -25,9 +26,11 @@ def play_page() -> None:
     st.html(Path(__file__).parent / "page.css")
 
     def remember(position: Position) -> None:
-        if position.step != state.step and state.opening is None:
+        if position.step != state.clock_step and state.opening is None:
             state.step_chosen = position.step > 0
-        state.step, state.point = position.step, position.point
+        last = len(state.result.run.steps) - 1 if state.result else position.step
+        state.step, state.point = min(position.step, last), position.point
+        state.overrun = position.step - state.step
 
     with st.container(key="ipviz-play", horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.html(f"<h1>{_HEADLINE}</h1><p>{html.escape(_what_to_watch(state))}</p>", width="stretch")
@@ -38,20 +41,24 @@ def play_page() -> None:
             controls(state)
         stage = st.container(key="ipviz-play-stage", gap="xsmall")
     with tools:
+        compare_menu(state)
         more_settings(state)
         about = "Back to the first screen. With your own data on show, only its settings are reset."
         st.button("Reset", icon=":material/restart_alt:", help=about, on_click=state.reset)
     with stage:
         result = current_result()
+        title, beside = runs_beside(state, result) if result else ("", {})
         shown = result and player(
             result.dataset,
             result.run,
             key="play",
             view=state.view,
-            step=state.step,
+            title=title,
+            beside=beside,
+            step=state.clock_step,
             point=state.point,
             height=FILL_SCREEN,
-            tour=True,
+            tour=not beside,
             on_rest=remember,
             remedy_for=lambda warning: (
                 remedy_for(editor, result.dataset, warning) if state.up_to_date else None

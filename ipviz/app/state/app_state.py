@@ -15,6 +15,7 @@ from ipviz.job.presets import (
     build_preset,
     presets_for,
 )
+from ipviz.job.rivals import Rival, rivals_for
 from ipviz.job.search import (
     aggregates_for,
     count_labels,
@@ -100,6 +101,10 @@ class AppState:
     cluster_names : ClusterNames
     step, point : int, int or None
         The step of `result` that is shown, and the selected point.
+    rival : Rival or None
+        The second run that the visitor wants beside it. Show `rival_in_force`.
+    overrun : int
+        How many steps past the end of `result` the clock is, while a longer rival goes on.
     step_chosen : bool
         Whether the visitor or their link picked `step`, which otherwise is just where runs open.
     opening : Position or None
@@ -125,6 +130,8 @@ class AppState:
     cluster_names: ClusterNames = field(default_factory=ClusterNames)
     step: int = 0
     point: int | None = None
+    rival: Rival | None = None
+    overrun: int = 0
     step_chosen: bool = False
     opening: Position | None = None
     notices: list[str] = field(default_factory=list)
@@ -140,6 +147,23 @@ class AppState:
         """Whether `result` is of the current data and settings."""
         result = self.result
         return bool(result and result.dataset is self.dataset and result.settings == self.settings)
+
+    @property
+    def rival_in_force(self) -> Rival | None:
+        """The rival, unless it does not suit the present data and search."""
+        suits = self.rival and self.rival.kind in rivals_for(self.dataset, self.settings)
+        return self.rival if suits else None
+
+    @property
+    def clock_step(self) -> int:
+        """The step that the player is at."""
+        return self.step + (self.overrun if self.rival_in_force else 0)
+
+    def compare_with(self, rival: Rival | None) -> None:
+        """Choose the second run. A new pair is shown from its start."""
+        self.rival, self.overrun = rival, 0
+        if rival is not None:
+            self.step, self.step_chosen = 0, False
 
     @property
     def _wish(self) -> Settings:
@@ -188,7 +212,7 @@ class AppState:
         else:
             dataset = OPENING_RECIPE.build()
             self.open(dataset, OPENING_SETTINGS, recipe=OPENING_RECIPE, position=Position())
-        self.view = View()
+        self.view, self.rival = View(), None
 
     def replace_dataset(self, dataset: Dataset, recipe: Recipe | None = None) -> None:
         """Switch to other data. Without a `recipe`, it is the visitor's upload."""
@@ -251,7 +275,7 @@ class AppState:
 
     def go_to(self, step: int) -> None:
         """Show a step of `result` that the visitor has picked."""
-        self.step, self.step_chosen = step, True
+        self.step, self.step_chosen, self.overrun = step, True, 0
 
     def accept(self, run: Run) -> None:
         """Take `run` as the result of the current data and settings."""
@@ -261,7 +285,9 @@ class AppState:
         elif not self.up_to_date:
             self.step, self.point = 0, self.point if same_data else None
             self.step_chosen = False
-        if self.step >= len(run.steps):
+        if self.opening is not None or not self.up_to_date:
+            self.overrun = max(0, self.step + 1 - len(run.steps))
+        if self.step >= len(run.steps) and self.rival_in_force is None:
             self.notices.append(f"There is no step {self.step:,} in this run; showing its last.")
         self.step = len(run.steps) - 1 if self.step < 0 else min(self.step, len(run.steps) - 1)
         self.result, self.opening = self._named(run), None

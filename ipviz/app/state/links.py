@@ -18,6 +18,7 @@ from ipviz.datasets import QUERY_KEYS, Recipe
 from ipviz.figures.projections import View, fit_view, methods_for
 from ipviz.job.parsers import Parameters
 from ipviz.job.presets import OPENING_RECIPE, OPENING_SETTINGS, PRESET_TITLES, build_preset
+from ipviz.job.rivals import RIVAL_KEYS, read_rival, write_rival
 from ipviz.job.search import fit_settings, usual_start
 from ipviz.job.settings import (
     FIELDS,
@@ -29,7 +30,7 @@ from ipviz.job.settings import (
 )
 
 _SETTING_KEYS = [FIELDS[name].key for name in values_of(Settings())]
-LINK_KEYS = (*QUERY_KEYS, "scene", *_SETTING_KEYS, "view", "x", "y", "step", "point")
+LINK_KEYS = (*QUERY_KEYS, "scene", *_SETTING_KEYS, *RIVAL_KEYS, "view", "x", "y", "step", "point")
 
 _OWN_DATA = "own"
 _PAGE = "ipviz-page"
@@ -39,12 +40,12 @@ def to_query(state: AppState) -> dict[str, str]:
     if not state.linkable:
         return {"scene": _OWN_DATA}
     query = state.recipe.to_query() if state.recipe else {"scene": str(state.construction)}
-    query |= write_settings(state.settings)
+    query |= write_settings(state.settings) | write_rival(state.rival_in_force)
     view = fit_view(state.view, state.dataset)
     if view != fit_view(View(), state.dataset):
         query["view"] = str(view.method)
         query.update(zip("xy", view.columns or (), strict=False))
-    shown = Position(state.step, state.point) if state.up_to_date else Position()
+    shown = Position(state.clock_step, state.point) if state.up_to_date else Position()
     position = state.opening or shown
     if position.step > 0:
         query["step"] = str(position.step)
@@ -58,6 +59,7 @@ def from_query(query: Mapping[str, str]) -> AppState:
     link = Parameters(query)
     state = _read_data(link)
     _read_settings(link, state)
+    state.rival = read_rival(link, state.dataset, state.settings)
     _read_view(link, state)
     step = link.number("step", int, 0)
     state.opening = Position(step or 0, link.number("point", int, 0, state.dataset.n_points - 1))

@@ -9,7 +9,9 @@ import numpy as np
 from ipviz.course.lesson import Drawing, Lesson, Panel, Picture, Replay, figure_of
 from ipviz.course.paper import NOT_IN_PAPER, Statement
 from ipviz.datasets import SAMPLES, Recipe
+from ipviz.job.rivals import K_MEANS, Rival
 from ipviz.job.settings import Settings
+from ipviz.tables import Dataset
 from ipviz.wording import count, number
 
 RECIPE = Recipe("gapminder", features=("GDP per person", "life expectancy"))
@@ -25,6 +27,17 @@ def _interest(replay: Replay) -> tuple[bool, bool, float]:
     run, start = replay.run, replay.sketch().audit()
     knock_on = 1 < start.n_envious < len(run.steps) - 1
     return run.status == "stable" and start.n_envious > 0, knock_on, -start.potential
+
+
+def _race(dataset: Dataset) -> Replay:
+    """Local search beside k-means, from a random start at which only k-means leaves envy."""
+    for seed in SEEDS:
+        settings = replace(SETTINGS, start="random", seed=seed)
+        race = Replay("Side by side", dataset, settings, recipe=RECIPE, rival=Rival(K_MEANS))
+        (_, ours), (_, k_means) = race.titled_runs
+        if ours.status == "stable" and k_means.audit.n_envious:
+            break
+    return race
 
 
 @cache
@@ -72,7 +85,7 @@ def build() -> Lesson:
             formula=r"d(p, \mu_\text{own}) \le d(p, \mu_\text{other})",
             here=f"{start.names[worst]} is {near} from its own centre, and {far} from another.",
         ),
-        exhibits=(Drawing("Repair it", start, worst, axes=(across, up)), repair),
+        exhibits=(Drawing("Repair it", start, worst, axes=(across, up)), repair, _race(dataset)),
         result=Statement(
             name="A centre hides the spread",
             source=NOT_IN_PAPER,
@@ -92,7 +105,7 @@ def build() -> Lesson:
         f"{number(own)} from their centre on average, against {number(envied)}.\n\n"
         "**Local search** moves an envious point to the cluster that it envies, again and again. "
         f"A move can upset others. Here it takes {count(len(run.steps) - 1, 'move')}, {ending}. "
-        "**Try it** with “Keep moving”.",
+        "**Try it** with “Keep moving”. “Side by side” runs both methods from one random start.",
         caveat=f"Of {len(SEEDS)} runs of k-means, {with_envy} leave someone envious; this is one. "
         "“As a run” shows α and the potential, which come in the next two lessons.",
         sketch=start,
