@@ -15,6 +15,7 @@ from ipviz.tables import FORMAT_NAMES
 # The shortest abbreviations that earlier scripts may use, and that newer flags also begin with.
 _SHORTEST = {
     "--decimal": "--d",
+    "--features": "--f",
     "--header": "--hea",
     "--keep-totals": "--k",
     "--labels": "--l",
@@ -83,6 +84,11 @@ def _describe_cluster(parser: argparse.ArgumentParser) -> None:
     )
     parser.epilog = "Example: ipviz cluster towns.csv -k 3 --exclude rent -o result.csv"
     _add_files(parser)
+    add = parser.add_argument_group("a figure for slides").add_argument
+    about = "also draw the run: .svg, .png, .pdf, .gif, or the player as .html"
+    add("--figure", metavar="OUT", help=about)
+    about = "such as 12, 0-20, 0,5,last or all (default: all for a GIF, and else the last)"
+    add("--figure-steps", metavar="STEPS", help=about)
     _add_flags(parser.add_argument_group("the search").add_argument, settings.SEARCH)
     start = parser.add_argument_group("the start").add_mutually_exclusive_group()
     _add_flags(start.add_argument, settings.START)

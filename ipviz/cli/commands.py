@@ -10,7 +10,7 @@ from pathlib import Path
 
 import ipviz
 from ipviz import tables, wording
-from ipviz.cli import flags
+from ipviz.cli import figure, flags
 from ipviz.cli.meter import Meter
 from ipviz.cli.output import check_destinations, check_nothing_is_lost, write_file, write_stdout
 from ipviz.cli.result import Result, as_json, as_lines
@@ -30,6 +30,7 @@ from ipviz.tables.results import csv_chunks
 def cluster_file(arguments: Namespace) -> None:
     job = flags.job_from(arguments)
     flags.refuse_clashing_search(job)
+    figure.check_request(arguments)
     job = with_values(job, {"labels": job.choices.labels or NO_COLUMN})
     with Meter(arguments.quiet) as progress:
         dataset = _prepare(arguments, job, progress)
@@ -51,6 +52,9 @@ def cluster_file(arguments: Namespace) -> None:
         words = flags.limits_in_words(search.limits, dataset)
         result = Result(dataset, run.labels, run.audit, run, words, before, search)
     _deliver(arguments, result)
+    if arguments.figure is not None:
+        # Last, so that the result is not lost if the run lacks a step that was asked for.
+        figure.write_figure(arguments, dataset, run)
 
 
 def audit_file(arguments: Namespace) -> None:

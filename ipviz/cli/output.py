@@ -24,14 +24,14 @@ def check_destinations(source: str, result: str | None, report: str | None) -> N
             raise ValueError(
                 f"The result is CSV, so name it {path.with_suffix('.csv')}, not {result}."
             )
-        _check_writable(path)
+        check_writable(path)
     if report is not None:
         path = Path(report)
         if path.suffix.lower() not in (".html", ".htm"):
             raise ValueError(f"The report is a web page, so end its name in .html; it is {report}.")
         if path.resolve() in [Path(other).resolve() for other in (source, result) if other]:
             raise ValueError(f"The report would overwrite {report}. Give it a name of its own.")
-        _check_writable(path)
+        check_writable(path)
 
 
 def check_nothing_is_lost(output: str | None, source: str | None, kept: Table | None) -> None:
@@ -126,7 +126,7 @@ def _cleaning_up_if_terminated() -> Iterator[None]:
             signal.signal(number, signal.SIG_DFL)
 
 
-def _check_writable(path: Path) -> None:
+def check_writable(path: Path) -> None:
     if path.is_dir():
         raise ValueError(f"Cannot write {path}: it is a folder.")
     if not path.parent.is_dir():

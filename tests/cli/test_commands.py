@@ -343,3 +343,30 @@ def test_the_module_runs_in_an_ascii_locale_and_from_any_folder(tmp_path):
         check=True,
     )
     assert np.isin("Grünau", pd.read_csv(io.BytesIO(finished.stdout)).town)
+
+
+def test_a_figure_has_the_files_names_and_the_steps_asked_for(ipviz):
+    assert ipviz(*REPAIR, "--figure", "one.svg", "--figure-steps", "1").status == 0
+    drawn = Path("one.svg").read_text("utf-8")
+    assert "Step 1 of" in drawn
+    assert any(f"{town} is" in drawn for town in pd.read_csv(TOWNS)["town"])
+    assert ipviz(*REPAIR, "--figure", "some.pdf", "--figure-steps", "0-2,last").status == 0
+    assert len(re.findall(rb"/Type /Page\b", Path("some.pdf").read_bytes())) == 4
+    late = ipviz(*REPAIR, "-o", "kept.csv", "--figure", "late.png", "--figure-steps", "9999")
+    assert (late.status, "there is no step 9999" in late.err) == (2, True)
+    assert (Path("kept.csv").exists(), Path("late.png").exists()) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--figure a.jpg", "End it in .svg"),
+        ("--figure no/a.png", "there is no folder"),
+        ("--figure a.html --report a.html", "would overwrite"),
+        ("--figure a.gif --figure-steps 1..3", "takes 12, 0-20"),
+        ("--figure-steps 3", "needs a file"),
+    ],
+)
+def test_a_figure_that_cannot_be_made_is_refused_before_the_search(ipviz, flags, message):
+    outcome = ipviz(*REPAIR, *flags.split())
+    assert (outcome.status, outcome.out, message in outcome.err) == (2, "", True)
