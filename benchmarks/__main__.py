@@ -15,6 +15,7 @@ SUITES = (
     "closed_forms",
     "repair",
     "replay",
+    "slides",
     "player",
     "app",
     "classroom",
