@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from ipviz.auditing import audit
 from ipviz.clustering import cluster
+from ipviz.comparing import side_by_side
 from ipviz.replaying import replay
 from ipviz.run import Run
 from ipviz.stability.findings import Audit
@@ -15,7 +16,16 @@ from ipviz.trace import Step
 if TYPE_CHECKING:
     from ipviz.estimator import IPStableClustering
 
-__all__ = ["Audit", "IPStableClustering", "Run", "Step", "audit", "cluster", "replay"]
+__all__ = [
+    "Audit",
+    "IPStableClustering",
+    "Run",
+    "Step",
+    "audit",
+    "cluster",
+    "replay",
+    "side_by_side",
+]
 __version__ = "0.1.0"
 
 

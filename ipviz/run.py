@@ -74,7 +74,7 @@ class Run:
         """Show the player in a notebook. `names` has one for each row; by default, X's index."""
         from ipviz.viewer.player.notebook import NotebookPlayer
 
-        return NotebookPlayer(self, names)
+        return NotebookPlayer(self.to_html(names))
 
     def to_html(self, names: Iterable[object] | None = None) -> str:
         """The player as one page that works offline. It holds the rows' names and features."""

@@ -1,5 +1,6 @@
 """Mounting a JavaScript module on a Streamlit page."""
 
+import hashlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -21,3 +22,28 @@ def component(name: str, entry: Path, css: Path | None = None) -> Callable[..., 
         css=css.read_text(encoding="utf-8") if css else None,
         isolate_styles=False,
     )
+
+
+def large_component(name: str, entry: Path, css: Path) -> Callable[..., Any]:
+    """Like `component`, for code that is too large to send again with every change of its data.
+
+    Streamlit sends an unchanging message only once, so the code goes in one of its own. A page may
+    mount the component once, with a dictionary as its data.
+    """
+    script = bundle(entry)
+    code = f"ipviz-{name}-{hashlib.sha256(script.encode()).hexdigest()[:8]}"
+    deliver = st.components.v2.component(
+        f"ipviz_{name}_code",
+        js=f'globalThis["{code}"] ??= {script};\n'
+        f'export default () => void dispatchEvent(new Event("{code}"));',
+        css=css.read_text(encoding="utf-8"),
+        isolate_styles=False,
+    )
+    stand_in = component(name, Path(__file__).parent / "js/cached_code.js")
+
+    def mount(*, data: dict[str, Any], **options: Any) -> Any:
+        result = stand_in(data=data | {"code": code}, **options)
+        deliver(key=f"ipviz-unseen-{name}-code")
+        return result
+
+    return mount

@@ -1,7 +1,8 @@
 """Joins small JavaScript modules into one script, so that the app needs no build step.
 
 A module may use ``import { a, b } from "./relative.js";`` and ``export`` before ``function``,
-``class`` or ``const``. The entry module has an ``export default``.
+``class`` or ``const``. The entry module has an ``export default``. Strings may not hold ``/**``,
+and lose their indentation if they span lines.
 """
 
 import re
@@ -11,6 +12,8 @@ from pathlib import Path
 _IMPORT = re.compile(r'^import (\{[^}]*\}) from "(\.[^"]+)";', re.MULTILINE)
 _EXPORT = re.compile(r"^export ((?:async function|function|class|const) (\w+))", re.MULTILINE)
 _DEFAULT = re.compile(r"^export default ", re.MULTILINE)
+# Type annotations, comments and indentation are a third of the code, and a phone needs none.
+_UNNEEDED = re.compile(r"/\*\*.*?\*/|^ *// [^\n]*\n|^ +", re.MULTILINE | re.DOTALL)
 _LEFT_OVER = re.compile(r"^(?:import|export)\b.*", re.MULTILINE)
 
 
@@ -44,4 +47,5 @@ def _enclose(source: str, path: Path) -> str:
     if unsupported := _LEFT_OVER.search(source):
         raise ValueError(f"{path.name} has a statement that cannot be bundled: {unsupported[0]}")
     exports = ", ".join([*names, "main: defaultExport"] if defaults else names)
+    source = _UNNEEDED.sub("", source)
     return f"(() => {{\n{source}\nreturn {{ {exports} }};\n}})()"

@@ -9,7 +9,7 @@ from typing import Any
 
 import streamlit as st
 
-from ipviz.app.components import component
+from ipviz.app.components import large_component
 from ipviz.app.state.app_state import Position
 from ipviz.app.widgets.progress import compute, results_to_keep
 from ipviz.figures.projections import Projection, View, fit_view, project
@@ -162,7 +162,7 @@ def player(
             remedy_for(warning) is not None for warning in shown.recording.verdict.warnings
         ],
     }
-    mount = component(
+    mount = large_component(
         "player", Path(__file__).parent / "js/player_host.js", VIEWER_FOLDER / "player/player.css"
     )
     mount(data=data, key=key, on_report_change=take_report)

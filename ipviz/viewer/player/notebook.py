@@ -2,13 +2,14 @@
 
 import html
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ipviz.arrays import Ints, Rows
+from ipviz.comparing import data_lost
 from ipviz.distances.metrics import METRICS
 from ipviz.distances.space import Space
 from ipviz.figures.projections import project
@@ -17,7 +18,12 @@ from ipviz.run import Run, trace_of
 from ipviz.stability.timeline import envy_timeline
 from ipviz.tables import Dataset
 from ipviz.tables.preparing.dataset import axis_names
-from ipviz.viewer.player.recording import MOST_VALUES_SENT, Recording, build_recording
+from ipviz.viewer.player.recording import (
+    MOST_VALUES_SENT,
+    Recording,
+    build_recording,
+    join_recordings,
+)
 from ipviz.viewer.player.replay import replay_html
 
 # A frame keeps each player's styles, keys and scripts apart from the notebook's and the others'.
@@ -34,6 +40,25 @@ def run_html(run: Run, names: Iterable[object] | None) -> str:
     return replay_html(record(dataset_of(run, names), run)).decode()
 
 
+def side_by_side_html(runs: Sequence[tuple[str, Run]], names: Iterable[object] | None) -> str:
+    model = min((run for _, run in runs), key=data_lost)
+    indexes = (trace_of(run).locations.index for _, run in runs)
+    index = next((index for index in indexes if index is not None), None)
+    names = _names(names, index, len(model.labels))
+    picture = project(dataset_of(model, names))
+    recordings = []
+    for title, run in runs:
+        timeline = envy_timeline(trace_of(run), picture.rows)
+        recordings.append((title, build_recording(dataset_of(run, names), run, picture, timeline)))
+    return replay_html(join_recordings(recordings)).decode()
+
+
+def framed(page: str) -> str:
+    """A page as the output of a cell."""
+    # marimo limits an output's size in memory, which one letter beyond Latin-1 would double.
+    return _FRAME.format(page=html.escape(page).encode("ascii", "xmlcharrefreplace").decode())
+
+
 def record(dataset: Dataset, run: Run, progress: Progress = silent) -> Recording:
     """Pack a run for the player, with the usual picture of its data."""
     picture = project(dataset)
@@ -44,15 +69,15 @@ def record(dataset: Dataset, run: Run, progress: Progress = silent) -> Recording
 class NotebookPlayer:
     """The player in a notebook. IPython shows it at once, and others as the value of a cell."""
 
-    def __init__(self, run: Run, names: Iterable[object] | None) -> None:
-        self._frame = _FRAME.format(page=html.escape(run_html(run, names)))
+    def __init__(self, page: str) -> None:
+        self._frame = framed(page)
         self._shown_in_cell: int | None = None
         if shell := _notebook_shell():
             self._ipython_display_()
             self._shown_in_cell = shell.execution_count
 
     def __repr__(self) -> str:
-        return "<ipviz player: it needs a notebook; elsewhere, save run.to_html() and open that>"
+        return "<ipviz player: it needs a notebook; elsewhere, save to_html() and open that>"
 
     def _repr_html_(self) -> str:
         return self._frame

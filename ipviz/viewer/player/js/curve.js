@@ -1,7 +1,7 @@
 // One quantity at each step, for one run or several. It is drawn once, and a frame only moves a
 // clip and the cursors over it.
 
-import { element, setAttribute, setText, svg } from "../../js/dom.js";
+import { element, setAttribute, setText, svg, unbroken } from "../../js/dom.js";
 import { markerPath } from "../../js/markers.js";
 import { roundNumbers } from "../../js/marks.js";
 import { number, ratio, whole } from "../../js/wording.js";
@@ -85,12 +85,14 @@ function scaleOf(series) {
   const [low, high] = extent(arrays);
   if (name === "envious") return { low: 0, high: 1.1 * Math.max(1, high), whole: true };
   if (name === "potential") {
-    const reach = 0.58 * (Math.max(high - low, LEAST_SPAN * Math.abs(high)) || 1);
+    // A rise that is marked as a fault must be seen, however small.
+    const least = series.some(({ chart }) => chart.marks["potential rose"]) ? 1e-3 : LEAST_SPAN;
+    const reach = 0.58 * (Math.max(high - low, least * Math.abs(high)) || 1);
     return { low: (low + high) / 2 - reach, high: (low + high) / 2 + reach };
   }
-  const [least] = extent(arrays, 0);
-  return high > 30 * Math.max(least, 1)
-    ? { low: least / 1.5, high: 2 * high, logarithmic: true }
+  const [smallest] = extent(arrays, 0);
+  return high > 30 * Math.max(smallest, 1)
+    ? { low: smallest / 1.5, high: 2 * high, logarithmic: true }
     : { low: 0, high: 1.1 * high || 1 };
 }
 
@@ -171,7 +173,7 @@ class Curve {
     const summary = element(
       "summary",
       { title: meaning },
-      element("h3", {}, title, " ", element("small", {}, this.beside ? "" : chart.note)),
+      element("h3", {}, ...unbroken(title), " ", element("small", {}, this.beside ? "" : chart.note)),
       this.beside ? this.#readings(alike) : this.values[0],
       element("small", {}, meaning),
     );

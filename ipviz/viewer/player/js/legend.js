@@ -5,12 +5,28 @@ import { swatch } from "../../js/markers.js";
 import { ratio, shorten, whole } from "../../js/wording.js";
 
 const CROWDED = 12;
+const RING_KEY = "envies the cluster of this colour";
+const MILD_KEY = "envious only at α = 1";
 
 /** What a ring means; and a dashed one, if there can be any. @param {import("./recording.js").Recording} recording */
 export function ringKeys({ mildEnvy, alpha: [alpha] }) {
-  return mildEnvy
-    ? [`envious at α = ${ratio(alpha)}`, "envious only at α = 1"]
-    : ["envies the cluster of this colour"];
+  return mildEnvy ? [`envious at α = ${ratio(alpha)}`, MILD_KEY] : [RING_KEY];
+}
+
+/** The key to the rings, for one run or for several. @param {import("./recording.js").Recording[]} recordings */
+export function keyToRings(recordings) {
+  const [first] = recordings;
+  const mild = recordings.some(({ mildEnvy }) => mildEnvy);
+  const keys = recordings.length > 1 ? [RING_KEY, ...(mild ? [MILD_KEY] : [])] : ringKeys(first);
+  const entries = keys.map((key, dashed) =>
+    element("span", {}, element("i", { class: "ipviz-ring", "data-mild": `${dashed}` }), key),
+  );
+  return element(
+    "li",
+    { class: "ipviz-rings" },
+    ...entries,
+    first.sampled ? "Sizes count the points drawn" : "",
+  );
 }
 
 export class Legend {
@@ -19,7 +35,7 @@ export class Legend {
    * @param {() => void} redraw
    */
   constructor(playback, redraw) {
-    const { clusters, x, sampled } = playback.recording;
+    const { clusters, x } = playback.recording;
     this.playback = playback;
     /** @type {number | null} */
     this.pointedAt = null;
@@ -41,14 +57,10 @@ export class Legend {
       };
       return entry;
     });
-    const keys = ringKeys(playback.recording).map((key, mild) =>
-      element("span", {}, element("i", { class: "ipviz-ring", "data-mild": `${mild}` }), key),
-    );
     this.element = element(
       "ul",
       { class: "ipviz-legend", "aria-label": "Clusters and their sizes" },
       ...entries,
-      element("li", {}, ...keys, sampled ? "Sizes count the points drawn" : ""),
     );
     this.element.classList.toggle("ipviz-crowded", clusters.length > CROWDED);
   }

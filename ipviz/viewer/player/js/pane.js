@@ -1,8 +1,9 @@
 // All that the player shows of one run. Runs side by side have a pane each.
 
-import { element } from "../../js/dom.js";
+import { element, unbroken } from "../../js/dom.js";
 import { runTag } from "./curve.js";
 import { Explanation } from "./explain.js";
+import { keyToRings } from "./legend.js";
 import { Narration } from "./narration.js";
 import { Stage } from "./stage.js";
 import { Verdict } from "./verdict.js";
@@ -24,6 +25,7 @@ export class Pane {
   /** The points under a header, for a run that has the player to itself. @param {HTMLElement} header */
   alone(header) {
     const { picture, legend } = this.stage;
+    legend.element.append(keyToRings([this.playback.recording]));
     const parts = [header, this.verdict.state, picture, legend.element];
     return element("section", { class: "ipviz-stage ipviz-card" }, ...parts);
   }
@@ -35,7 +37,7 @@ export class Pane {
     return element(
       "section",
       { class: "ipviz-pane ipviz-card", "data-testid": "ipviz-pane", "aria-label": runTitle },
-      element("h3", { title: runTitle }, runTag(playback), " ", runTitle),
+      element("h3", { title: runTitle }, runTag(playback), " ", ...unbroken(runTitle)),
       verdict.state,
       stage.picture,
       stage.legend.element,

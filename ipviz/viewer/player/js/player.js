@@ -8,6 +8,7 @@ import { Clock } from "./clock.js";
 import { commandButton, commandFor, COMMANDS, helpPanel, leavesControl } from "./commands.js";
 import { curvesOf } from "./curve.js";
 import { Dendrogram } from "./dendrogram.js";
+import { keyToRings } from "./legend.js";
 import { Pane } from "./pane.js";
 import { saveSnapshot } from "./snapshot.js";
 import { stopsFor, Tour } from "./tour.js";
@@ -125,13 +126,15 @@ export class Player {
   }
 
   #layOutSeveral() {
+    const rings = keyToRings(this.clock.playbacks.map(({ recording }) => recording));
     return element(
       "div",
       { class: "ipviz-beside" },
       this.#header(),
       element("div", { class: "ipviz-panes" }, ...this.panes.map((pane) => pane.column())),
-      this.#chartCard(),
+      element("ul", { class: "ipviz-legend" }, rings),
       element("footer", { class: "ipviz-card" }, this.transport.element),
+      this.#chartCard(),
       this.help,
     );
   }
