@@ -85,6 +85,25 @@ def test_a_pivot_keeps_what_describes_a_thing_and_refuses_a_repeated_pair():
         load(text + text.splitlines()[1], pivot_columns=("site", "variable"))
 
 
+def test_numbers_that_name_the_new_rows_are_no_feature():
+    by_year = COUNTS.set_axis(range(2001, 2007), axis=1)
+    np.testing.assert_array_equal(load(by_year.to_csv(), transpose=True).X, COUNTS.T)
+    long = COUNTS.set_axis(range(301, 313)).reset_index(names="plot").melt("plot")
+    np.testing.assert_array_equal(load(long.to_csv(index=False), pivot=True).X, COUNTS)
+
+
+def test_new_vectors_are_assigned_like_the_old_ones(run):
+    vectors = pd.DataFrame({"v": [str(row) for row in (COUNTS + 0.5).to_numpy().tolist()]})
+    Path("all.csv").write_text(vectors.to_csv())
+    Path("short.csv").write_text('id,v\na,"[1.5, 2, 3]"\nb,"[1, 2.5, 3]"\n')
+    labels = run("cluster", "all.csv", "-k", 3, "-o", "result.csv", "--json").facts["labels"]
+    assert run("assign", "result.csv", "all.csv", "--json").facts["labels"] == labels
+    assert (
+        "of 3 numbers, but those of the result have 6"
+        in run("assign", "result.csv", "short.csv").err
+    )
+
+
 def labels_from(text, table=CSV):
     table, column = add_labels(read_table(table, "t", ReadOptions()), text, "teams.csv")
     return prepare(table, Choices(labels=column)).labels.tolist()

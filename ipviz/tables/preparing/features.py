@@ -46,7 +46,7 @@ class Feature(NamedTuple):
         if (vectors := table.columns[self.column].vectors) and vectors.fault:
             row, problem = vectors.fault
             raise TableError(
-                f"The vector in {quote(self.column)} at {table.place([row])} {problem}."
+                f"The vector in {quote(self.column)} at {table.place([row])} {problem}.", "exclude"
             )
         return vectors.values if vectors else None
 

@@ -19,7 +19,7 @@ from ipviz.distances.metrics import METRICS, check_rows
 from ipviz.tables.notes import Note, TableError, quote, quoted_listing
 from ipviz.tables.options import Choices
 from ipviz.tables.preparing.dataset import Dataset
-from ipviz.tables.preparing.features import choose_features, stray_notes
+from ipviz.tables.preparing.features import Feature, choose_features, stray_notes
 from ipviz.tables.preparing.rows import Rows
 from ipviz.tables.reading.columns import Column
 from ipviz.tables.reading.table import Table, loosely
@@ -67,6 +67,12 @@ def points_like(dataset: Dataset, table: Table) -> tuple[Floats, Ints, list[Note
     for feature in before:
         arriving = by_name[matching[feature.column]]
         old_column, new_column = source.columns[feature.column], table.columns[arriving.column]
+        if (vectors := feature.vectors(source)) is not None:
+            old_axes, new_axes = vectors[dataset.rows].T, _vectors(arriving, table, vectors).T
+            old_cells += [_filled(axis, axis, rule) for axis in old_axes]
+            new_cells += [_filled(*axes, rule) for axes in zip(new_axes, old_axes, strict=True)]
+            gaps[arriving.column] = np.isnan(new_cells[-1])
+            continue
         if feature.values is None:
             old, new = _categories(old_column, dataset.rows, new_column)
             rows.notes += _unseen_notes(arriving.column, old, new)
@@ -96,6 +102,17 @@ def points_like(dataset: Dataset, table: Table) -> tuple[Floats, Ints, list[Note
     if not rows.used.any():
         raise TableError(f"No row of {table.title} can be measured. {rows.notes[-1].text}")
     return X[rows.used], np.flatnonzero(rows.used), rows.notes
+
+
+def _vectors(feature: Feature, table: Table, old: Floats) -> Floats:
+    new = feature.vectors(table)
+    if new is None or new.shape[1] != old.shape[1]:
+        found = "no vectors" if new is None else f"vectors of {new.shape[1]:,} numbers"
+        raise TableError(
+            f"{quote(feature.column)} in {table.title} has {found}, but those of the result have "
+            f"{old.shape[1]:,}."
+        )
+    return new
 
 
 def _numbers(old: Column, old_values: Floats, new: Column, values: Floats | None) -> Floats:

@@ -81,12 +81,12 @@ def _beside_vectors(table: Table, left: Candidates) -> Iterator[tuple[str, str |
 
 
 def _has_fractions(values: Floats) -> bool:
-    return values.shape[1] > 7 and not kinds.are_whole(values[:100].ravel())
+    return not kinds.are_whole(values[:100].ravel())
 
 
 _NUMBERED = re.compile(r"(.*?)[\W_]*(\d+)")
 _COMPONENT = re.compile(
-    r"(.*[\W_])?(r?pca?|pcoa|principal.?comp\w*|comp(onent)?|svd|lsi|harmony|scvi|latent"
+    r"(.*[\W_])?(r?pca?|pcoa|principal.?comp\w*|comp(onent)?|svd|lsi|dim|harmony|scvi|latent"
     r"|emb(ed(ding)?)?)",
     re.IGNORECASE,
 )
@@ -140,27 +140,26 @@ _LONGEST_SCALE = 11
 def _bookkeeping(table: Table, left: Candidates) -> Iterator[tuple[str, str]]:
     """Platforms put a response's time and id, and their other records, before the answers."""
     names = list(table.columns)
-    stamps = [name for name in names if table.columns[name].objection == kinds.DATES]
-    if not any(
-        table.columns[name].text.iloc[:20].str.contains(r"\d:\d\d").any() for name in stamps
-    ):
-        return
     records = [name for name in left if _ABOUT_THE_RESPONSE.fullmatch(name)]
     answers = [name for name in left if name not in records and _is_scale(left[name])]
     questions = [name for name in names if _QUESTION.fullmatch(name)]
-    if len(questions) > 1 and set(questions) & set(answers):
+    stamps = [name for name in names if table.columns[name].objection == kinds.DATES]
+    is_export = {"progress", "finished"} <= {name.lower() for name in names} and len(records) > 1
+    if stamps and len(questions) > 1 and set(questions) & set(answers):
+        is_export = True
         before = names[: names.index(questions[0])]
         numeric = [name for name in before if name in left]
+        has_id = any(_tells_rows_apart(table, name) for name in before)
         # One or two numbers before the questions may be answers with names of their own, like age.
-        if stamps[0] in before and len(numeric) > 2 and len(records) < 2:
-            records += (
-                numeric
-                if any(_tells_rows_apart(table, n) for n in before if n not in stamps)
-                else []
-            )
-    elif len(answers) < 3 or len(records) < 2:
-        return
-    yield from ((name, kinds.BOOKKEEPING) for name in records)
+        if stamps[0] in before and has_id and len(numeric) > 2 and len(records) < 2:
+            records += numeric if _has_times(table, stamps[0]) else []
+    elif stamps and len(answers) > 2 and len(records) > 1:
+        is_export = is_export or _has_times(table, stamps[0])
+    yield from ((name, kinds.BOOKKEEPING) for name in records if is_export)
+
+
+def _has_times(table: Table, name: str) -> bool:
+    return bool(table.columns[name].text.iloc[:20].str.contains(r"\d:\d\d").any())
 
 
 def _is_scale(values: Floats) -> bool:
@@ -186,7 +185,8 @@ _NUMBER_WORD = re.compile(
     r"|.*([\W_](key|no|nr|number|num|cod|kod)|nummer|kennung|schlüssel|номер|код)\.?)"
     r"|.*([a-z](Key|No|Nr|Number|Code)|ID|编号|編號|代码|序号|番号|コード|번호)"
 )
-_FEWEST_IDS = 8
+_ENDS_IN_ID = re.compile(r".*[^a]id", re.IGNORECASE)
+_FEWEST_IDS = _FEWEST_COUNTS = 8
 # A measurement with this many expected ties shows none less than once in fifty times.
 _EXPECTED_TIES = 4
 
@@ -195,14 +195,20 @@ def _identifiers(table: Table, left: Candidates) -> Iterator[tuple[str, str]]:
     """Ids are whole numbers that never repeat, with some further sign that they measure nothing."""
     names = list(table.columns)
     distinct = [name for name, values in left.items() if _never_repeats(values)]
+    # A data frame's index may stand before the table's own first column.
+    at = int(len(names) > 2 and table.columns[names[0]].objection == kinds.ROW_NUMBERS)
     for name in distinct if len(left) > 1 else ():
-        values = left[name]
-        others = [left[other] for other in distinct if other != name]
-        if _NUMBER_WORD.fullmatch(name) and (name == names[0] or _width(values) > 2):
+        values, is_first = left[name], name == names[at]
+        if _NUMBER_WORD.fullmatch(name) and (is_first or values.min() >= 100):
             yield name, kinds.IDENTIFIER
-        elif name == names[0] and not kinds.names_an_axis(name):
-            before_names = _tells_rows_apart(table, names[1])
-            if _avoids_ties(values) or _is_serial(values, others, before_names):
+        elif is_first and not kinds.names_an_axis(name):
+            peers = [left[other] for other in distinct if other != name]
+            if (
+                (_ENDS_IN_ID.fullmatch(name) and _width(values) >= 4)
+                or _avoids_ties(values)
+                or _is_serial(values, peers, _tells_rows_apart(table, names[at + 1]))
+                or _towers_over_counts(values, [left[other] for other in left if other != name])
+            ):
                 yield name, kinds.IDENTIFIER
 
 
@@ -234,7 +240,17 @@ def _is_serial(values: Floats, others: list[Floats], before_names: bool) -> bool
     if any(np.median(other) > np.median(values) / 20 for other in others):
         return False
     is_run = np.ptp(values) < values.min() / 10 or (np.diff(values) > 0).all()
-    return width >= 7 or (width >= 5 and bool(is_run))
+    return width >= 6 or (width >= 5 and bool(is_run))
+
+
+def _towers_over_counts(values: Floats, others: list[Floats]) -> bool:
+    """Whether numbers of one length all lie far above the counts in a sparse table."""
+    sparse = sum(kinds.are_whole(other) and not other.all() for other in others)
+    if sparse < max(_FEWEST_COUNTS, len(others) / 2) or _width(values) < 3:
+        return False
+    return bool(np.median([np.nanmax(other) for other in others]) * 4 < values.min()) and all(
+        np.nanmedian(other) < values.min() for other in others
+    )
 
 
 def _width(values: Floats) -> int:

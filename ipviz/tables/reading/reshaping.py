@@ -17,6 +17,7 @@ from ipviz.tables import limits
 from ipviz.tables.escaping import to_arrow
 from ipviz.tables.notes import Note, TableError, quote, quoted_listing
 from ipviz.tables.reading import columns as kinds
+from ipviz.tables.reading.numbers import looks_numeric
 from ipviz.tables.reading.source import Source
 from ipviz.tables.reading.table import Table
 
@@ -118,13 +119,19 @@ def find_long_layout(table: Table) -> LongLayout | None:
         if pd.Series(keys[a][0] * keys[b][1] + keys[b][0]).is_unique
     }
     for pair in sorted(fullness, key=lambda pair: -fullness[pair]):
-        # Dates and plain numbers, such as years, are more often variables than things.
-        things, variables = sorted(
-            pair, key=lambda name: table.columns[name].objection in (None, kinds.DATES)
-        )
+        things, variables = sorted(pair, key=lambda name: _is_time(table.columns[name]))
         if values := _value_columns(table, things, variables):
             return LongLayout(things, variables, values)
     return None
+
+
+def _is_time(column: kinds.Column) -> bool:
+    """Dates and years are more often the variables than the things, wherever they stand."""
+    if column.numbers is None:
+        return column.objection == kinds.DATES
+    return bool(
+        np.nanmin(column.numbers.values) >= 1800 and np.nanmax(column.numbers.values) < 2100
+    )
 
 
 def _value_columns(table: Table, things: str, variables: str) -> tuple[str, ...]:
@@ -174,6 +181,10 @@ def _values(table: Table, name: str) -> Floats:
     return numbers.values if numbers else np.full(len(table.frame), np.nan)
 
 
+def _are_numbers(cells: pa.Array) -> bool:
+    return all(map(looks_numeric, cells[:20].to_pylist()))
+
+
 def _reshaped(
     source: Source,
     table: Table,
@@ -195,7 +206,8 @@ def _reshaped(
         cells=cells,
         typed=False,
         stored=stored,
-        declared={},
+        # The names of the new rows may be numbers, such as years.
+        declared={0: kinds.INDEX} if len(cells) > len(values) and _are_numbers(cells[0]) else {},
         missing={},
         asides={},
         lines=None,

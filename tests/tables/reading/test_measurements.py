@@ -90,6 +90,16 @@ def test_a_survey_is_clustered_on_its_answers(names):
     assert dataset.feature_columns == tuple(ANSWERS)
 
 
+def test_an_export_is_known_by_its_records_whatever_the_answers():
+    records = {"Progress": distinct(0, 100) // 2, "Finished": ANSWERS.Q1 % 2, "Duration": COUNTS.a}
+    assert read(records, BODY).feature_columns == tuple(BODY)
+    assert read({"began": TIMES, "Duration": COUNTS.a}, BODY).feature_columns[0] == "Duration"
+
+
+def test_numbered_sites_are_not_a_species():
+    assert read({"site": distinct(100, 999)}, COUNTS).feature_columns == tuple(COUNTS)
+
+
 def test_an_answer_before_the_questions_is_not_bookkeeping():
     dataset = read({"began": TIMES, "reply": NAMES, "age": RNG.integers(18, 70, N)}, ANSWERS)
     assert dataset.feature_columns == ("age", *ANSWERS)
