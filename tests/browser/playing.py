@@ -53,7 +53,12 @@ def choose(page, label, option):
 
 def enter(page, label, value):
     field = page.get_by_role("spinbutton", name=label)
-    field.fill(str(value))
+    if page.context.browser.browser_type.name == "firefox":
+        # There, Playwright's `fill` adds to the old number instead of replacing it.
+        field.press("ControlOrMeta+a")
+        field.press_sequentially(str(value))
+    else:
+        field.fill(str(value))
     field.press("Enter")
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from benchmarks.browsing import download_from
+from tests.browser import playing
 
 
 def settle(page):
@@ -24,9 +25,7 @@ def pick(page, label, option):
 
 def enter(page, label, value):
     settle(page)
-    field = page.get_by_role("spinbutton", name=label)
-    field.fill(str(value))
-    field.press("Enter")
+    playing.enter(page, label, value)
 
 
 def open_tab(page, name):
