@@ -82,8 +82,9 @@ def replay(
     if max_steps is not None:
         max_steps = validation.checked_count(max_steps, "{max_steps}", least=0)
     given = validation.checked_input(X, metric, sample_weight)
+    validation.warn_if_reordered(given.index, sample_weight=sample_weight)
     measure = None if potential is None else partial(potential, X)
-    read = read_labelings(labelings, len(given.weights), max_steps, measure)
+    read = read_labelings(labelings, len(given.weights), max_steps, measure, given.index)
     name = _POTENTIAL_NAMES[aggregate] if potential is None else "Your potential"
     return _play(replace(REPLAY, potential_name=name), given, read, aggregate, alpha)
 

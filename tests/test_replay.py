@@ -162,6 +162,11 @@ def test_errors_name_the_cause(labelings, options, message):
         ipviz.replay(LINE, labelings, **options)
 
 
+def test_a_series_in_another_order_gets_a_warning():
+    with pytest.warns(UserWarning, match="in another order"):
+        ipviz.replay(pd.DataFrame(LINE), [A, pd.Series(B)[::-1]])
+
+
 def test_an_exception_in_the_rule_keeps_its_traceback():
     def rule():
         yield A

@@ -63,6 +63,7 @@ def read_labelings(
     n_rows: int,
     max_steps: int | None,
     potential: Callable[[NDArray[Any]], Any] | None = None,
+    index: Any = None,
 ) -> Labelings:
     """Keep what each labeling changes. An exception from the caller's code is left to pass."""
     most_steps = 10_000 + 20 * n_rows if max_steps is None else max_steps
@@ -74,6 +75,7 @@ def read_labelings(
     steps: list[int] = []
     before, next_look = np.full(n_rows, -1), _TO_INTERRUPT.changes
     for step, labeling in enumerate(islice(labelings, most_steps + 1)):
+        validation.warn_if_reordered(index, labeling=labeling)
         own, names = validation.checked_labels(labeling, n_rows, f"The labeling of step {step}")
         codes = np.array([code_of.setdefault(name, len(code_of)) for name in names.tolist()])[own]
         rows = np.flatnonzero(codes != before)

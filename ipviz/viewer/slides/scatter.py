@@ -1,5 +1,6 @@
 """The points of one step: their markers and rings, what the step did, and their names."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -71,7 +72,9 @@ class Scatter:
         self._centre = np.array([left, frame.top + margin]) + room / 2
         self.spots = self._centre + (xy - self._middle) * self._scale
         cells = len(np.unique(self.spots // 40, axis=0))
-        self.radius = float(np.clip(8.8 * (cells / len(xy)) ** 0.45, 1.3, 7.5))
+        # Markers are as large as the room between points allows, but a tight crowd stays visible.
+        roomy, least = 8.8 * (cells / len(xy)) ** 0.45, min(5.5, 60 / np.sqrt(len(xy)))
+        self.radius = float(np.clip(max(roomy, least), 1.3, 7.5))
         if len(xy) <= FEW_POINTS:
             self.radius = 7.5
         self._piles = self._fan_out() if len(xy) <= _MOST_FANNED else []
@@ -106,9 +109,9 @@ class Scatter:
         for envy, dashed in ((mild, True), (state.envy, False)):
             colours = np.where(envy < 0, -1, envy % len(palette.COLOURS))
             for colour in np.unique(colours[colours >= 0]).tolist():
-                width = max(radius, 2.5) * (0.25 if dashed else 0.36)
+                width = max(radius, 3.5) * (0.25 if dashed else 0.36)
                 ringed = spots[colours == colour]
-                sheet.rings(ringed, palette.colour(colour), max(radius, 2) * RING, width, dashed)
+                sheet.rings(ringed, palette.colour(colour), max(radius, 2.6) * RING, width, dashed)
 
     def _draw_axes(self) -> None:
         sheet, (left, top, right, bottom) = self.sheet, self.frame
@@ -153,7 +156,8 @@ class Scatter:
             centre = np.clip(middle, low, high)
             nearest = np.abs(spots[heaps != heap] - centre).max(axis=1).min(initial=np.inf)
             if (low > high).any() or nearest < reach + self.radius:
-                piles.append(_Pile(middle, self.radius * RING, len(members), False))
+                if spread < self.radius:
+                    piles.append(_Pile(middle, self.radius * RING, len(members), False))
                 continue
             places = np.sort(places)
             members = members[np.argsort(spots[members, 0], kind="stable")]
@@ -220,7 +224,9 @@ class Scatter:
         if len(self.spots) <= FEW_POINTS:
             for point, name in enumerate(recording["names"]):
                 if point != recording["steps"]["subject"][step]:
-                    self._write(shorten(name, 14), self.spots[point], [reach + 2])
+                    # With less to write, it is clearer which marker a name belongs to.
+                    brief = re.sub(r"^(Point|Row) (?=\d+$)", "", name)
+                    self._write(shorten(brief, 14), self.spots[point], [reach + 2])
             return
         for cluster in np.unique(state.labels)[:60].tolist():
             members = self.spots[state.labels == cluster]

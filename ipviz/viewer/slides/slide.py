@@ -55,7 +55,7 @@ class Slide:
         # Of runs that are side by side, `run` is the first.
         self.recording = shown = shown | shown.get("runs", [{}])[0]
         self._sentences = {step: self._sentence(step) for step in steps}
-        self._warning = next((each.text for each in recording.verdict.warnings), "")
+        self._warning = " ".join(each.text for each in recording.verdict.warnings)
         names = shown["names"] if len(shown["names"]) <= FEW_POINTS else []
         written = [shown["title"], *(shown["axes"] or ()), *names, *self._sentences.values()]
         self.fonts = fonts_for([*written, self._warning, *map(str, run.cluster_names)])
