@@ -12,7 +12,7 @@ from benchmarks.report import Row
 
 _PATIENCE_MS = 300_000
 _CURVES = ".ipviz-cursor:visible"
-_CLUSTERS_SHOWN = "k => document.querySelectorAll('.ipviz-legend .ipviz-swatch').length === k"
+CLUSTERS_SHOWN = "k => document.querySelectorAll('.ipviz-legend .ipviz-swatch').length === k"
 
 
 def measure(quick: bool) -> Iterator[Row]:
@@ -44,7 +44,7 @@ def _change_k(page: Page, k: int) -> float:
     field.fill(str(k))
     start = time.perf_counter()
     field.press("Enter")
-    page.wait_for_function(_CLUSTERS_SHOWN, arg=k)
+    page.wait_for_function(CLUSTERS_SHOWN, arg=k)
     seconds = time.perf_counter() - start
     page.wait_for_selector(_CURVES)
     return seconds

@@ -1,4 +1,4 @@
-"""A class on a slow network: downloads during reruns, a reload, a long cut, and a crowd.
+"""A class on a slow network: one slow phone, downloads, a reload, a long cut, and a crowd.
 
 Every button is pressed once. While the class is cut off, the crowd uploads far more than the server
 may keep, so the class's own uploads must outlast that too.
@@ -16,7 +16,16 @@ from playwright.sync_api import Browser, Download, Error, Locator, expect
 from sklearn.metrics import silhouette_samples
 from sklearn.preprocessing import scale
 
-from benchmarks.browsing import LAPTOP, Server, chromium, serve, session_of, wait_for_new_session
+from benchmarks.app import CLUSTERS_SHOWN
+from benchmarks.browsing import (
+    LAPTOP,
+    Server,
+    chromium,
+    download_from,
+    serve,
+    session_of,
+    wait_for_new_session,
+)
 from benchmarks.passer_by import come_back, new_browser, upload_and_leave
 from benchmarks.relay import Relay
 from benchmarks.report import Row
@@ -24,14 +33,61 @@ from benchmarks.report import Row
 _ROUND_TRIP = (0.05, 0.2)
 _PATIENCE_MS = 120_000
 _CROWD_ROWS, _CROWD_AT_ONCE = 20_000, 3
+# This is the share of each of 40 phones in 16 Mbit/s.
+_PHONE_BYTES_PER_SECOND = 50_000
 
 
 def measure(quick: bool) -> Iterator[Row]:
+    expect.set_options(timeout=_PATIENCE_MS)
+    yield from slow_phone(quick)
+    yield from _whole_class(quick)
+
+
+def slow_phone(quick: bool) -> Iterator[Row]:
+    """In a quick run, Streamlit's own scripts arrive before the limit is set."""
+    with chromium() as browser, serve() as server, Relay(server.url, _ROUND_TRIP) as relay:
+        page = browser.new_page(viewport={"width": 390, "height": 844})
+        page.set_default_timeout(5 * _PATIENCE_MS)
+        frames: list[bytes | str] = []
+        page.on("websocket", lambda socket: socket.on("framereceived", lambda f: frames.append(f)))
+        if not quick:
+            relay.bytes_per_second = _PHONE_BYTES_PER_SECOND
+        start = time.perf_counter()
+        page.goto(relay.url, wait_until="commit")
+        page.wait_for_selector(".ipviz-cursor:visible")
+        field = page.get_by_role("spinbutton", name="Clusters, k")
+        field.wait_for()
+        detail = f"the page was up after {time.perf_counter() - start:.0f} s"
+        page.wait_for_selector("[data-test-script-state=notRunning]", state="attached")
+        megabytes = sum(map(len, frames)) / 1e6
+        yield Row("the first screen, over the websocket", megabytes, "MB", "at most", 0.5, detail)
+
+        relay.bytes_per_second = _PHONE_BYTES_PER_SECOND
+        start = time.perf_counter()
+        page.get_by_role("button", name="Next step").click()
+        # The player steps by itself, but only the server writes the address.
+        page.wait_for_function("new URLSearchParams(location.search).get('step') === '1'")
+        seconds = {"a step": time.perf_counter() - start}
+        for k in (5, 7):
+            field.fill(str(k))
+            start = time.perf_counter()
+            field.press("Enter")
+            page.wait_for_function(CLUSTERS_SHOWN, arg=k)
+            seconds[f"k = {k}"] = time.perf_counter() - start
+        detail = ", ".join(f"{press} {taken:.1f} s" for press, taken in seconds.items())
+        work = "a phone at 50 kB/s, the slowest answer to a press"
+        yield Row(work, max(seconds.values()), "s", "at most", 3, detail)
+
+        page.get_by_role("button", name="Download").first.click()
+        replay = download_from(page.get_by_role("button", name="Download replay").first)
+        yield Row("the first screen's replay", replay.stat().st_size / 1e6, "MB", "at most", 0.5)
+
+
+def _whole_class(quick: bool) -> Iterator[Row]:
     size, rounds, visits, budget = (3, 2, 12, 20) if quick else (20, 5, 200, 100)
     # In full, the cut outlasts Streamlit's own default too, which is 120 s.
     limit, cut = ({"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "1"}, 3) if quick else ({}, 125)
     environment = {"IPVIZ_MEMORY_MB": str(budget), **limit}
-    expect.set_options(timeout=_PATIENCE_MS)
     with (
         chromium() as browser,
         serve(environment=environment) as server,

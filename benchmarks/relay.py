@@ -1,6 +1,7 @@
-"""A loopback relay that stands for a classroom's network: it adds delay, and cuts connections."""
+"""A loopback relay that stands for a classroom's network: it delays, slows and cuts connections."""
 
 import asyncio
+import math
 import random
 import threading
 from collections.abc import Coroutine
@@ -19,6 +20,9 @@ class Relay:
         self._round_trip = round_trip
         self._random = random.Random(0)
         self._online = True
+        # All connections share this limit, as they share a phone's radio.
+        self.bytes_per_second = math.inf
+        self._busy_until = 0.0
         self._writers: set[asyncio.StreamWriter] = set()
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
@@ -80,7 +84,7 @@ class Relay:
     async def _carry(
         self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, delay: float
     ) -> None:
-        """Bytes are late, but as many a second as before."""
+        """Bytes are late, and wait their turn if there is a limit on them."""
         queue: asyncio.Queue[tuple[float, bytes]] = asyncio.Queue()
 
         async def deliver() -> None:
@@ -95,7 +99,10 @@ class Relay:
 
         delivering = asyncio.create_task(deliver())
         with suppress(OSError):
-            while data := await reader.read(1 << 20):
+            while data := await reader.read(1 << 20 if self.bytes_per_second == math.inf else 4096):
+                start = max(self._busy_until, self._loop.time())
+                self._busy_until = start + len(data) / self.bytes_per_second
+                await asyncio.sleep(self._busy_until - self._loop.time())
                 queue.put_nowait((self._loop.time() + delay, data))
         queue.put_nowait((self._loop.time() + delay, b""))
         await delivering

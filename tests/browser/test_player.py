@@ -3,6 +3,7 @@
 import dataclasses
 import io
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +13,8 @@ from scipy.spatial.distance import pdist, squareform
 
 import ipviz
 from ipviz import wording
+from ipviz.course.lesson import Replay
+from ipviz.course.lessons import LESSONS
 from ipviz.datasets import Recipe
 from ipviz.figures import palette
 from ipviz.job.presets import OPENING_RECIPE, OPENING_SETTINGS
@@ -26,6 +29,7 @@ DATA = OPENING_RECIPE.build()
 RUN = run_search(DATA, OPENING_SETTINGS)
 KINDS = [step.kind for step in RUN.steps]
 LAST = len(KINDS) - 1
+PHONE = {"width": 390, "height": 844}
 
 
 @pytest.fixture
@@ -286,3 +290,113 @@ def test_the_tree_has_the_colours_and_cuts_of_each_step(replay):
         assert set(colours) == {palette.colour(label) for label in run.labels_at(step)}
     tree.locator(".ipviz-cut").first.hover()
     expect(tree.locator(".ipviz-tooltip")).to_contain_text("60 distinct points")
+
+
+def test_a_curve_is_drawn_to_its_scale_and_dragging_along_it_scrubs(replay):
+    page = ready(replay(step=60))
+    chart = page.locator("[data-chart=potential]")
+
+    def centre(locator):
+        box = locator.bounding_box()
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    levels = {
+        float(text.text_content()): centre(text)[1] for text in chart.locator(".ipviz-level").all()
+    }
+    steps = {
+        int(text.text_content()): centre(text)[0] for text in chart.locator(".ipviz-step").all()[1:]
+    }
+    across, up = (np.poly1d(np.polyfit(list(at), list(at.values()), 1)) for at in (steps, levels))
+    expected = across(60), up(RUN.steps[60].potential)
+    assert centre(chart.locator(".ipviz-cursor")) == pytest.approx(expected, abs=1.5)
+    page.mouse.move(*expected)
+    page.mouse.down()
+    page.mouse.move(across(110), expected[1])
+    expect(player(page)).to_have_attribute("data-step", re.compile("109|110|111"))
+
+
+def test_a_long_curve_keeps_its_spike_and_marks_a_replayed_searchs_faults(replay):
+    X = np.array([[0.0], [1], [2], [10], [11], [12]])
+    good, bad = [0, 0, 0, 1, 1, 1], [0, 0, 1, 1, 1, 1]
+    run = ipviz.replay(X, [good] * 1234 + [bad] + [good] * 1000)
+    page = ready(replay(Dataset.from_points(X), run, step=1233))
+    chart = page.locator("[data-chart=potential]")
+    marks = chart.locator(".ipviz-paper > .ipviz-mark:visible")
+    expect(marks).to_have_count(0)
+    go_to(page, 1234)
+    expect(marks).to_have_count(2)
+    expect(chart.locator(".ipviz-key")).to_have_text("point not enviouspotential rose")
+    line, cursor = (chart.locator(part).last for part in (".ipviz-line", ".ipviz-cursor"))
+    assert line.get_attribute("d").count("L") < 800
+    assert 0 < line.bounding_box()["y"] + 6 - cursor.bounding_box()["y"] < 12
+
+
+def test_a_replay_opens_at_the_step_in_its_address_and_fits_a_slide(replay, tmp_path):
+    page = replay(step=3)
+    address = page.url
+    for asked, step in (("40", 40), ("99999", LAST), ("-2", LAST - 1), ("x", 3)):
+        page.goto("about:blank")
+        page.goto(f"{address}#step={asked}")
+        expect_step(page, step)
+    page.goto(f"{address}#step=7")
+    expect_step(page, 7)
+    page.keyboard.press("ArrowRight")
+    expect(page).to_have_url(f"{address}#step=8")
+
+    slide = tmp_path / "slide.html"
+    sizes = [(960, 540), (640, 360), (800, 300), (500, 600)]
+    frame = '<iframe src="{}#step=5" width={} height={}></iframe>'
+    slide.write_text("".join(frame.format(address, *size) for size in sizes))
+    page.goto(slide.as_uri())
+    for framed in page.locator("iframe").all():
+        framed.scroll_into_view_if_needed()
+        expect_step(ready(framed.content_frame), 5)
+        assert framed.content_frame.locator("html").evaluate(
+            "root => root.scrollHeight <= innerHeight && root.scrollWidth <= innerWidth"
+        )
+
+
+def test_a_phone_has_a_wide_slider_the_landmarks_and_a_window_to_present_in(new_page, tmp_path):
+    page = new_page(viewport=PHONE, color_scheme="dark")
+    page.add_init_script(
+        "delete Element.prototype.requestFullscreen; delete Document.prototype.fullscreenEnabled"
+    )
+    playing.open_replay(page, tmp_path, DATA, RUN)
+    assert page.get_by_role("slider").bounding_box()["width"] > 300
+    button(page, "Next merge or split").click()
+    expect_step(page, KINDS.index("merge"))
+
+    fill = button(page, "Play").evaluate("button => getComputedStyle(button).backgroundColor")
+    channels = np.array(ImageColor.getrgb(fill)) / 255
+    luminance = ((channels + 0.055) / 1.055) ** 2.4 @ [0.2126, 0.7152, 0.0722]
+    assert 1.05 / (luminance + 0.05) >= 4.5
+
+    window = {"x": 0, "y": 0, **PHONE}
+    button(page, "Present full screen").click()
+    assert player(page).bounding_box() == window
+    button(page, "Present full screen").click()
+    assert player(page).bounding_box() != window
+
+
+def test_esc_takes_the_keys_back_from_the_speed_menu(replay):
+    page = replay()
+    page.get_by_label("Speed").focus()
+    for key in ("ArrowDown", "ArrowDown", "Escape", "ArrowRight"):
+        page.keyboard.press(key)
+    expect_step(page, 1)
+    expect(page.get_by_label("Speed")).to_have_value("1")
+
+
+@pytest.mark.parametrize("lesson", ["merge-split", "epochs", "separated"])
+def test_labels_on_a_phone_avoid_all_else_and_name_the_point_that_moves(new_page, tmp_path, lesson):
+    shown = next(each for each in LESSONS[lesson].build().exhibits if isinstance(each, Replay))
+    page = new_page(viewport=PHONE, reduced_motion="reduce")
+    page.add_init_script(path=Path(__file__).with_name("canvas_spy.js"))
+    playing.open_replay(page, tmp_path, shown.dataset, shown.run)
+    for index, step in enumerate(shown.run.steps):
+        go_to(page, index)
+        assert picture(page).evaluate("canvas => collisions(canvas)") == []
+        written = picture(page).evaluate("canvas => canvas.drawn.texts.map(each => each.text)")
+        assert "x →" in written
+        if "point" in step.details:
+            assert shown.dataset.names[step.details["point"]] in written

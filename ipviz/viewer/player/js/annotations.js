@@ -3,7 +3,7 @@
 import { traceMarker } from "../../js/markers.js";
 import { arrow, brackets, edge, outline } from "../../js/marks.js";
 import { nameSelected, writeLabels } from "./labels.js";
-import { RING } from "./scatter.js";
+import { FEW_POINTS, RING } from "./scatter.js";
 
 /**
  * @typedef {import("../../js/marks.js").Spot} Spot
@@ -157,7 +157,9 @@ function markMove(scatter, room, centres, grown) {
     const tail = [from[0] + length * Math.cos(angle), from[1] + length * Math.sin(angle)];
     strokes = arrow(pen, tail, from, { ...look, gap: 0 });
   }
-  for (const stroke of strokes) room.keepClearOfLine(...stroke, 2);
+  // A name close to the arrow would be taken for that of the point that moves.
+  const clearance = scatter.screen.x.length <= FEW_POINTS ? 0.6 * pen.theme.fontSize : 2;
+  for (const stroke of strokes) room.keepClearOfLine(...stroke, clearance);
   // The colour that it left shrinks away.
   pen.context.beginPath();
   const left = clusters[steps.first[playback.step]];

@@ -173,7 +173,13 @@ class Curve {
     const summary = element(
       "summary",
       { title: meaning },
-      element("h3", {}, ...unbroken(title), " ", element("small", {}, this.beside ? "" : chart.note)),
+      element(
+        "h3",
+        {},
+        ...unbroken(title),
+        " ",
+        element("small", {}, this.beside ? "" : chart.note),
+      ),
       this.beside ? this.#readings(alike) : this.values[0],
       element("small", {}, meaning),
     );

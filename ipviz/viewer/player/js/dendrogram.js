@@ -120,8 +120,11 @@ export class Dendrogram {
     wanted.sort((a, b) => Number(a.cut !== null) - Number(b.cut !== null));
     return wanted.flatMap((node) => {
       const width = (node.beta.length * DIGIT_WIDTH * TEXT_SIZE + 0.3) * em;
-      const gaps = [0.3 * em, 0.55 * em];
-      const options = { gaps, towards: -Math.PI / 4, mayCrossLines: true };
+      const gaps = [0.3 * em, 0.55 * em, 0.8 * em];
+      // Level with its node, a number would seem to have the branch for a minus sign.
+      /** @param {import("../../js/marks.js").Spot} place */
+      const suits = ([, y]) => Math.abs(y - this.#spot(node)[1]) > 0.55 * em;
+      const options = { gaps, towards: -Math.PI / 4, mayCrossLines: true, suits };
       const place = room.take(this.#spot(node), [width, 0.9 * em], options);
       return place
         ? [svg("text", { class: "ipviz-beta", x: place[0], y: place[1] }, node.beta)]

@@ -169,7 +169,9 @@ function describePiles({ piles, pen }, room) {
       ...(fanned ? [`${whole(count)} points on one spot`] : []),
       `×${whole(count)}`,
     ]) {
-      const place = room.take([x, y], captionSize(pen, text, false), { gaps });
+      // The spare width keeps a name from being read as the first word.
+      const [width, height] = captionSize(pen, text, false);
+      const place = room.take([x, y], [width + (text.includes(" ") ? em : 0), height], { gaps });
       if (!place) continue;
       caption(pen, text, place, false);
       break;
