@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 OLDEST := .venv-oldest
+FIREFOX := .venv-firefox
 QUICK := -n 2 -m "not slow and not browser and not install"
 
-.PHONY: run test quick check test-oldest test-install bench
+.PHONY: run test quick check test-oldest test-install test-firefox bench
 
 run: .venv/ready-to-run
 	$(BIN)/streamlit run app.py
@@ -14,7 +15,7 @@ test: .venv/ready-to-develop
 quick: .venv/ready-to-develop
 	$(BIN)/pytest $(QUICK)
 
-# Needs Node, for the JavaScript.
+# Needs Node, for the JavaScript and the CSS.
 check: .venv/ready-to-develop node_modules
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
@@ -29,6 +30,13 @@ test-oldest: $(OLDEST)/ready
 # Installs into clean environments and resolves for other systems, so it needs the network.
 test-install: .venv/ready-to-develop
 	$(BIN)/pytest -m install
+
+# The main path in Firefox. Playwright 1.66 sends a command that Firefox 153 does not know, so an
+# older one is put in front of it.
+test-firefox: .venv/ready-to-develop
+	$(BIN)/python -m pip install --quiet --upgrade --target $(FIREFOX) "playwright==1.62.*"
+	PYTHONPATH=$(FIREFOX) IPVIZ_FIREFOX=$${IPVIZ_FIREFOX:-firefox-esr} \
+		$(BIN)/pytest tests/browser/test_main_job.py
 
 bench: .venv/ready-to-develop
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -15,12 +15,12 @@ from ipviz.arrays import Bools, Floats, Ints
 from ipviz.studies.audited import role_columns
 from ipviz.tables import Table
 from ipviz.tables.notes import quote
-from ipviz.tables.reading.columns import DATES, TEXT, Column
+from ipviz.tables.reading.columns import DATES, TEXT, TICK_BOX, Column
 
 _ROLES = (FEATURE, "name", "clustering", "group", "weight", "pin", UNUSED, FEATURE_AND_GROUP)
 _BARS = 12
 # A picture is drawn from at most this many rows. Gaps are counted in all of them.
-_MOST_PICTURED = 5_000
+_MOST_PICTURED, _MOST_VECTORS_PICTURED = 5_000, 200
 _DESCRIPTIONS: WeakKeyDictionary[Table, list[dict[str, Any]]] = WeakKeyDictionary()
 
 
@@ -88,10 +88,17 @@ def describe(table: Table) -> list[dict[str, Any]]:
 
 
 def _description(column: Column, is_data: Bools, pictured: Ints) -> dict[str, Any]:
-    if column.numbers is not None and column.is_numeric:
+    if column.vectors:
+        vectors = column.vectors.values
+        gaps = np.isnan(vectors[:, :1]).all(axis=1)
+        sample = vectors[pictured[:_MOST_VECTORS_PICTURED]].ravel()
+        kind, counts = "vector", _spread(sample[~np.isnan(sample)], sample)[1]
+        summary = f"{wording.count(vectors.shape[1], 'number')} each"
+    elif column.numbers is not None and column.is_numeric:
         values = column.numbers.values
         gaps = np.isnan(values)
-        kind, (summary, counts) = "number", _spread(values[is_data & ~gaps], values[pictured])
+        kind = column.kind if column.kind == TICK_BOX else "number"
+        summary, counts = _spread(values[is_data & ~gaps], values[pictured])
     else:
         gaps = column.gaps
         commonest = column.text.iloc[pictured[~gaps[pictured]]].value_counts().head(_BARS)

@@ -21,6 +21,7 @@ from ipviz.tables.notes import Note, quote
 
 _PICTURE_HEIGHT, _SHORT_PICTURE_HEIGHT = 325, 220
 _ROWS_SHOWN, _COLUMNS_SHOWN = 100, 70
+_LONGEST_CELL = 200
 _MOST_GROUPS_COLOURED = 12
 _MOST_POINTS_NAMED = 10
 # Notes on these options repeat what the list of columns shows.
@@ -137,4 +138,5 @@ def _tint(colour: str, opacity: float) -> str:
 
 
 def _cell(value: object) -> str:
-    return f"{value:.7g}" if isinstance(value, float) else str(value)
+    text = f"{value:.7g}" if isinstance(value, float) else str(value)
+    return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…"

@@ -23,3 +23,9 @@ def test_each_column_has_its_type_values_and_gaps():
     assert (found["answer"]["summary"], found["answer"]["bars"]) == ("1 to 3", "903")
     assert found["huge"]["bars"] == "500000900005"
     assert found["same"]["summary"] == "always 7"
+
+
+def test_a_column_of_vectors_is_one_entry():
+    rows = [f'{name},"[{at}.5, 1, -2]"' for at, name in enumerate("abcd")]
+    _, vectors = describe(read_table("\n".join(["who,embedding", *rows, "e,"]), ""))
+    assert (vectors["type"], vectors["summary"], vectors["gaps"]) == ("vector", "3 numbers each", 1)

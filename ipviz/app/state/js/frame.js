@@ -36,13 +36,18 @@ export function addressBeforeHostReload(session) {
   const here = new URL(location.href);
   const [arrived, left] = [session.getItem(ARRIVED), session.getItem(LEFT)];
   session.setItem(ARRIVED, here.href);
-  if (!arrived || !left) return null;
+  if (!arrived || !left || hostWasOpenedAnew()) return null;
+  // A host opens its frame as it did before, or with the query that we told it.
+  const samePage = [arrived, left].some((each) => new URL(each).pathname === here.pathname);
+  const followed = samePage && setupOf(here) === setupOf(new URL(left));
+  return followed || here.href === arrived ? new URL(left) : null;
+}
+
+function hostWasOpenedAnew() {
   try {
-    return wasReloaded(window.top ?? window) ? new URL(left) : null;
+    return !wasReloaded(window.top ?? window);
   } catch {
-    // Another site's page cannot be asked. It opens its frame as it did before, or as we told it to.
-    const samePage = [arrived, left].some((each) => new URL(each).pathname === here.pathname);
-    const followed = samePage && setupOf(here) === setupOf(new URL(left));
-    return followed || here.href === arrived ? new URL(left) : null;
+    // A page of another origin cannot be asked.
+    return false;
   }
 }
