@@ -110,3 +110,17 @@ def test_a_result_without_settings_says_how_new_rows_were_measured(command):
     facts = command("assign older.csv old.csv")
     assert facts["labels"] == expected
     assert "with manhattan distances" in facts["warnings"][0]
+
+
+def test_vectors_reopen_and_take_new_rows_of_the_same_length(command):
+    rng = np.random.default_rng(0)
+    old, new = rng.normal(size=(40, 12)).round(4), rng.normal(size=(9, 12)).round(4)
+    for name, vectors in (("old", old), ("new", new), ("one", new[:1]), ("short", new[:, :9])):
+        cells = [json.dumps(vector) for vector in vectors.tolist()]
+        pd.DataFrame({"embedding": cells}).to_csv(f"{name}.csv")
+    labels = np.array(command("cluster old.csv -k 3 -o result.csv")["labels"])
+    assert command("audit result.csv")["doubts"] == []
+    model = IPStableClustering(3, init=labels, alpha=1e6, metric="cosine").fit(old)
+    assert command("assign result.csv new.csv")["labels"] == model.predict(new).tolist()
+    assert command("assign result.csv one.csv")["labels"] == model.predict(new[:1]).tolist()
+    assert "vectors of 9 numbers" in command("assign result.csv short.csv", 2)

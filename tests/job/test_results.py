@@ -156,3 +156,30 @@ def test_the_app_opens_a_result_with_its_settings(command, tmp_path):
     editor.choose(weights="")
     editor.accept(editor.pending.loaded())
     assert state.dataset.weights is None
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--na 3 --missing impute",
+        "--missing zero",
+        "--transpose",
+        "--prefer potential",
+        "--labels-file",
+    ],
+)
+def test_later_options_survive_too(command, flags):
+    table = pd.read_csv("in.csv")
+    if flags == "--transpose":
+        table[["b, c", "größe", "w"]].rename(index="p{}".format).T.to_csv("in.csv")
+    if flags == "--labels-file":
+        table[["tier"]].rename(columns={"tier": "mine"}).to_csv("labels.csv", index=False)
+        flags += " labels.csv"
+    first = command(f"cluster in.csv -k 3 --alpha 1.1 {flags} -o out.csv")
+    as_pandas_saves(pd.read_csv("out.csv"))
+    again = command("audit again.csv")
+    assert [again[key] for key in SAME] == [first[key] for key in SAME]
+    assert again["max_violation"] == pytest.approx(first["max_violation"], rel=1e-6)
+    command("cluster again.csv -k 2 -o last.csv")
+    saved = "".join(pd.read_csv("last.csv")["ipviz_settings_2"])
+    assert ("prefer=potential" in saved) == ("--prefer" in flags)

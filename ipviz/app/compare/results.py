@@ -133,8 +133,7 @@ def _card(
         )
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.caption(worst)
-            icon = ":material/search:"
-            if st.button("Inspect", key=f"compare-inspect-{method}", type="tertiary", icon=icon):
+            if st.button("Inspect", key=f"compare-inspect-{method}", type="tertiary"):
                 open_in_inspect(audited, None if method == GIVEN else method)
             _watch_button(state, lineup, method)
 
@@ -159,8 +158,7 @@ def _watch_button(state: AppState, lineup: Lineup, method: str) -> None:
     about = f"Watch {settings.entry.title} beside {offered[kind]}, step by step, on Play."
     if method in ("auto", K_MEANS):
         about += " Both begin at one new start, so they may end elsewhere than here."
-    key, icon = f"compare-watch-{method}", ":material/play_arrow:"
-    if st.button("Watch", key=key, type="tertiary", icon=icon, help=about):
+    if st.button("Watch", key=f"compare-watch-{method}", type="tertiary", help=about):
         recipe, construction = state.recipe, state.construction
         open_in_play(dataset, settings, recipe=recipe, construction=construction, rival=Rival(kind))
 

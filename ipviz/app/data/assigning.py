@@ -1,11 +1,13 @@
 """The part of the Data page that gives new rows the clusters of a reopened result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
 import streamlit as st
 
 from ipviz.app.hosts.downloads import download_with_icon
+from ipviz.app.shell import get_state
 from ipviz.app.state.store import kept
 from ipviz.app.widgets import elements
 from ipviz.app.widgets.progress import compute
@@ -38,10 +40,12 @@ def new_rows_section(result: Dataset) -> None:
         if (file := st.session_state[key]) is not None:
             uploads["latest"] = _Upload(file.getvalue(), file.name)
 
-    with (
-        st.container(key="data-assign"),
-        st.expander("Assign new rows to these clusters", icon=":material/playlist_add:"),
-    ):
+    with st.container(key="data-assign"):
+        title, icon = "Assign new rows to these clusters", ":material/playlist_add:"
+        section = st.expander(title, key=f"{key}-open", icon=icon, on_change="rerun")
+    if not section.open:
+        return
+    with section:
         if refusal := refusal_to_assign(result):
             st.info(as_typed(refusal), icon=":material/info:")
             return
@@ -55,7 +59,10 @@ def new_rows_section(result: Dataset) -> None:
         if upload := uploads.get("latest"):
             work = partial(_assign, result, upload)
             if found := compute("data-assign", (result, upload), work, label="Assigning", keep=1):
-                _show(found)
+                # The visitor may have renamed the clusters since opening the result.
+                given = get_state().cluster_names.of(result.labels)
+                names = [given.get(str(name), str(name)) for name in found.names]
+                _show(replace(found, names=np.array(names, dtype=object)))
 
 
 def _assign(result: Dataset, upload: _Upload, progress: Progress) -> Assignment:
