@@ -51,7 +51,7 @@ def test_command_line_examples(page, tmp_path):
         assert done.returncode == 0, (line, done.stderr)
 
 
-@pytest.mark.parametrize("name", ["audit", "cluster", "IPStableClustering"])
+@pytest.mark.parametrize("name", ["audit", "cluster", "replay", "IPStableClustering"])
 def test_docstring_examples(name):
     outcome = doctest.testmod(importlib.import_module(getattr(ipviz, name).__module__))
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
