@@ -4,6 +4,7 @@ The settings are a link's query, in the first row of the column ``ipviz_settings
 from outside, so they are used only if they are whole and reproduce the distances in the file.
 """
 
+import re
 import zlib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -17,7 +18,7 @@ from numpy.typing import ArrayLike
 
 from ipviz.distances.metrics import METRICS
 from ipviz.job.parsers import Parameters, number
-from ipviz.job.settings import FIELDS, Job, Settings, read_settings, with_values, write_settings
+from ipviz.job.settings import FIELDS, Settings, read_settings, with_values, write_settings
 from ipviz.stability.findings import Audit, rows_of
 from ipviz.tables import NO_COLUMN, Choices, Dataset, ReadOptions, Table, prepare, results
 from ipviz.tables.preparing import restore
@@ -27,6 +28,7 @@ from ipviz.tables.reading.table import NO_SETTINGS, SavedSettings
 _READING = ("decimal", "matrix", "similarity", "keep_totals", "na")
 # These hold for one search only. Rows are not saved by position, since the file may be sorted.
 _NOT_SAVED = ("exclude", "labels", "noise", "drop_rows", "k", "start", "max_steps")
+_ROLES = ("names", "group", "weights", "pin")
 _CHECKSUM = "&check="
 # This says that ipviz picked the features, so that its doubts about them return with the result.
 _GUESSED = "guessed"
@@ -166,7 +168,7 @@ def _checked_settings(table: Table, clustering: str) -> SavedSettings:
     # An audit, unlike a search, may judge at an α below 1.
     alpha = source.read("alpha", number(float, 0))
     source.query = {key: text for key, text in source.query.items() if key != "alpha"}
-    choices = with_values(Job(), read_settings(source, Choices())).choices
+    choices = _as_named_now(with_values(Choices(), read_settings(source, Choices())), table)
     search = {
         name: value
         for name, value in read_settings(source, Settings()).items()
@@ -187,6 +189,24 @@ def _checked_settings(table: Table, clustering: str) -> SavedSettings:
     if not (same_sizes and restore.reproduces(trial, dataset)):
         raise _Unusable("no longer fit its rows, which may have been edited")
     return settings
+
+
+def _as_named_now(choices: Choices, table: Table) -> Choices:
+    """Follow pandas, which calls a blank header 'Unnamed: 0' and a second 'x' 'x.1'."""
+
+    def now(name: str) -> str:
+        renamed = re.sub(r"^column_(\d{1,6})$", lambda at: f"Unnamed: {int(at[1]) - 1}", name)
+        renamed = re.sub(r" \((\d{1,6})\)$", lambda nth: f".{int(nth[1]) - 1}", renamed)
+        return renamed if name not in table.columns and renamed in table.columns else name
+
+    roles = {role: now(name) for role in _ROLES if (name := getattr(choices, role))}
+    # These two change no distance, so deleting their columns spoils nothing.
+    gone = {
+        role: None for role in ("names", "group") if roles.get(role, "") not in ("", *table.columns)
+    }
+    features = choices.features and tuple(map(now, choices.features))
+    lists = {"features": features, "categories": tuple(map(now, choices.categories))}
+    return with_values(choices, roles | gone | lists)
 
 
 def saved_search(dataset: Dataset) -> Mapping[str, Any]:

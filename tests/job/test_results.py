@@ -183,3 +183,13 @@ def test_later_options_survive_too(command, flags):
     command("cluster again.csv -k 2 -o last.csv")
     saved = "".join(pd.read_csv("last.csv")["ipviz_settings_2"])
     assert ("prefer=potential" in saved) == ("--prefer" in flags)
+
+
+def test_headers_that_pandas_renames_and_a_deleted_group_do_no_harm(command):
+    table = pd.read_csv("in.csv").dropna(subset="a").rename(index="shop {}".format)
+    table.rename(columns={"größe": "a"}).to_csv("in.csv")
+    first = command("cluster in.csv -k 3 --weights w --group tier -o out.csv")
+    pd.read_csv("out.csv").drop(columns="tier").to_csv("again.csv", index=False)
+    again = command("audit again.csv")
+    assert again["max_violation"] == pytest.approx(first["max_violation"])
+    assert "a.1" in again["features"] and not [t for t in again["warnings"] if "saved" in t]
