@@ -93,7 +93,7 @@ def test_a_doubt_stands_beside_the_verdict_with_its_way_out(page):
 
 @pytest.mark.parametrize("page", ["inspect", "compare"])
 def test_a_doubted_reading_is_never_green(page):
-    alike = 100 - 9 * np.abs(np.subtract.outer(*[np.array([0, 1, 3, 5, 6, 8, 10])] * 2))
+    alike = 100 - 9 * np.abs(np.subtract.outer(*[np.array([0, 1, 2, 5, 6, 7, 10])] * 2))
     rows = ["\t".join([name, *map(str, alike[at, :at])]) for at, name in enumerate("ABCDEFG")]
     app = with_upload(page, "\n".join(rows))
     assert '"ipviz-neutral">Stable' in html_of(app)

@@ -21,6 +21,7 @@ from ipviz.app.widgets.elements import tag
 from ipviz.app.widgets.progress import compute
 from ipviz.app.widgets.text import as_typed
 from ipviz.app.widgets.verdict import headline, show_note, show_warnings
+from ipviz.arrays import Floats, Ints
 from ipviz.figures.envy_charts import trade_curve
 from ipviz.figures.envy_map import envy_map
 from ipviz.figures.projections import View
@@ -204,7 +205,8 @@ def _sizes_and_picture(before: AuditedClustering, after: AuditedClustering, view
     old, new = before.sizes, after.sizes
     # The largest changes come first, since the table may scroll.
     order = np.argsort(-np.abs(new - old) / np.maximum(old, 1), kind="stable")
-    header, columns = ["Cluster", "Size now", "After"], [old, new]
+    header = ["Cluster", "Size now", "After"]
+    columns: list[Ints | Floats] = [old, new]
     if before.dataset.weights is not None:
         # Limits on size count weight, so both are shown.
         header = ["Cluster", "Points", "After", "Weight", "After"]

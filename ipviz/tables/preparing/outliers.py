@@ -110,8 +110,9 @@ def _lone_rows(dataset: Dataset, labels: ArrayLike) -> list[FarRows]:
         return []
     sample = others[:: -(-len(others) // _SAMPLE)]
     among = np.sort([distances(point, sample) for point in sample[:: -(-len(sample) // 30)]])[:, 1:]
-    # A point is far if it exceeds the median distance, and twice that to a nearest neighbour.
-    far = max(np.median(among), 2 * np.median(among[:, 0]))
+    # Real data has outliers too, such as Alaska among the states. So the gap must exceed the
+    # others' whole width or thrice their median distance, and twice that to a nearest neighbour.
+    far = max(min(among.max(), 3 * np.median(among)), 2 * np.median(among[:, 0]))
     return [
         FarRows(dataset.rows[[point]], "has a cluster to itself")
         for point in np.flatnonzero(alone)

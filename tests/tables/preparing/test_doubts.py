@@ -100,3 +100,8 @@ def test_our_own_data_raises_no_doubt(name):
 @pytest.mark.parametrize("name", ["USArrests.csv", "penguins.csv", "ilpd.csv", "eurodist.csv"])
 def test_public_files_raise_no_doubt(shared_data, name):
     assert reading_warnings(prepare(read_file(shared_data / name))) == ()
+
+
+def test_an_ordinary_outlier_with_a_cluster_to_itself_is_no_doubt():
+    # It is six deviations out, but nearer to the others than they are wide.
+    assert reading_warnings(load(table(200, "80,50,50")), [0, 1] * 100 + [2]) == ()
