@@ -5,6 +5,7 @@ from __future__ import annotations
 import numbers
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from numpy.typing import ArrayLike
@@ -52,7 +53,7 @@ class KChoice:
         rows = {
             k: {
                 "silhouette": silhouette,
-                "agreement": evidence.agreements.min(),
+                "agreement": evidence.agreement,
                 "gap": evidence.gap,
                 "structure": evidence.structure,
                 "estimated": self.sample_size is not None,
@@ -63,9 +64,9 @@ class KChoice:
 
     def plot(self) -> go.Figure:
         """A Plotly figure of how well the clusters come back at each k."""
-        from ipviz.figures.k_choice import choice_figure
+        from ipviz.figures.k_choice import notebook_figure
 
-        return choice_figure(self)
+        return notebook_figure(self)
 
 
 def choose_k(
@@ -108,14 +109,19 @@ def choose_k(
     halves, found = Halves(locations, int(seed)), {}
     for done, k in enumerate(wanted):
 
-        def still_on_k(message: str, fraction: float | None, k: int = k, done: int = done) -> None:
-            report(f"Trying k = {k}", done / len(wanted))
-
-        still_on_k("", None)
-        table = halves.search(halves.sample, k, still_on_k)
-        found[k] = Candidate(mean_silhouette(table), halves.test(table.labels, k, still_on_k))
+        found[k] = _try(k, halves, partial(report, f"Trying k = {k}", done / len(wanted)))
     best = _best(found)
     return KChoice(best, found[best].evidence.structure, halves.sample_size, found)
+
+
+def _try(k: int, halves: Halves, report: Callable[[], object]) -> Candidate:
+    def progress(message: str, fraction: float | None) -> None:
+        """Keep the bar on this k, while still giving the caller each chance to stop."""
+        report()
+
+    report()
+    table = halves.search(halves.sample, k, progress)
+    return Candidate(mean_silhouette(table), halves.test(table.labels, k, progress))
 
 
 def _best(found: Mapping[int, Candidate]) -> int:
@@ -123,11 +129,11 @@ def _best(found: Mapping[int, Candidate]) -> int:
         return [k for k, each in found.items() if each.evidence.structure == structure]
 
     if separate := those("separate"):
-        return max(separate)
+        return max(separate, key=lambda k: (found[k].evidence.n_tested, -k))
     if repeatable := those("repeatable"):
         return max(repeatable, key=lambda k: found[k].silhouette)
     # On noise the silhouette often just rises with k.
-    return max(found, key=lambda k: found[k].evidence.agreements.min())
+    return max(found, key=lambda k: found[k].evidence.agreement)
 
 
 def _checked_candidates(candidates: Iterable[int], n_points: int) -> list[int]:

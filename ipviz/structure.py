@@ -6,7 +6,7 @@ stability)? And does a gap part every pair of them? docs/algorithms.md has the d
 """
 
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import Literal
 
 import numpy as np
@@ -31,6 +31,9 @@ COMES_BACK = 0.75
 PARTED = 2.0
 
 _SPLITS = 2
+# A cluster of so few points, with so little of the weight, holds outliers. It cannot be in both
+# halves, so it is set aside, or one far row would hide the groups among the rest.
+_OUTLIER_POINTS, _OUTLIER_SHARE = 3, 0.02
 # Where points are counted, as shares of the way from one cluster's median to the other's.
 _PEAKS, _VALLEYS, _WINDOW = (0.0, 1.0), (0.35, 0.5, 0.65), 1 / 3
 
@@ -42,7 +45,8 @@ class Evidence:
     Attributes
     ----------
     agreements : ndarray of float
-        For each cluster, its mean Jaccard index with its matches, on held-out points.
+        For each cluster, its mean Jaccard index with its matches, on held-out points. It is NaN
+        for a cluster of a few outliers, which is not tested.
     gap : float
         The depth of the shallowest dip between two clusters, in standard errors. It is NaN unless
         every cluster comes back, since the halves' clusters then have no true matches.
@@ -53,6 +57,19 @@ class Evidence:
     agreements: Floats
     gap: float
     sample_size: int | None
+
+    @property
+    def outlying(self) -> Ints:
+        return np.flatnonzero(np.isnan(self.agreements))
+
+    @property
+    def n_tested(self) -> int:
+        return len(self.agreements) - len(self.outlying)
+
+    @property
+    def agreement(self) -> float:
+        """That of the weakest cluster."""
+        return float(np.nanmin(self.agreements))
 
     @property
     def shaky(self) -> Ints:
@@ -84,12 +101,7 @@ class Halves:
         if self.sample_size:
             self.points, weights = _priority_sample(locations.space.weights, rng)
             self.sample = locations.subset(self.points, weights)
-        space = self.sample.space
-        self._halves: list[tuple[Locations, Ints, Ints]] = []
-        for _ in range(_SPLITS):
-            first, second = map(np.sort, np.array_split(rng.permutation(space.n), 2))
-            for kept, held_out in ((first, second), (second, first)):
-                self._halves.append((self.sample.subset(kept, space.weights[kept]), kept, held_out))
+        self._orders = [rng.permutation(len(self.points)) for _ in range(_SPLITS)]
 
     def search(self, locations: Locations, k: int, progress: Progress) -> EnvyTable:
         """Run the default search, as `ipviz.cluster` would with this seed."""
@@ -109,30 +121,44 @@ class Halves:
 
     def test(self, labels: Ints, k: int, progress: Progress = silent) -> Evidence:
         """Test a clustering of the sample, whose `labels` run from 0 to k - 1."""
+        weights = self.sample.space.weights
+        light = total_by(labels, weights, k) < _OUTLIER_SHARE * weights.sum()
+        tested = ~light | (np.bincount(labels, minlength=k) > _OUTLIER_POINTS)
+        if tested.sum() < 2 or tested.sum() > most_testable(int(tested[labels].sum())):
+            tested[:] = True
+        codes = np.where(tested, np.cumsum(tested) - 1, -1)[labels]
+        agreements, gap = np.full(k, np.nan), np.nan
+        agreements[tested], squares = self._hold_out(codes, int(tested.sum()), progress)
+        if agreements[tested].min() >= COMES_BACK:
+            gap = _shallowest_dip(squares, codes, weights)
+        return Evidence(agreements, gap, self.sample_size)
+
+    def _hold_out(self, labels: Ints, k: int, progress: Progress) -> tuple[Floats, Floats]:
+        """Return each cluster's agreement, and each point's squared mean distance to each cluster.
+
+        Those distances come from the halves that lack the point, because in many dimensions any
+        clustering seems to have gaps on its own points. Points labelled -1 take no part.
+        """
         # Imported here because SciPy is slow to load, and `import ipviz` has no other use for it.
         from scipy.optimize import linear_sum_assignment
 
         space, weights = self.sample.space, self.sample.space.weights
-        scores, trials = np.zeros(k), np.zeros(k)
-        # Each point's squared mean distance to each cluster, from the halves that lack the point.
-        squares = np.zeros((k, space.n))
-        for half, kept, held_out in self._halves:
+        scores, trials, squares = np.zeros(k), np.zeros(k), np.zeros((k, space.n))
+        cuts = (np.array_split(order[labels[order] >= 0], 2) for order in self._orders)
+        for kept, held_out in (pair for cut in cuts for pair in permutations(cut)):
             progress("Clustering halves of the points", None)
-            found = self.search(half, k, progress).labels
+            found = self.search(self.sample.subset(kept, weights[kept]), k, progress).labels
             sums = np.array([space.sums_to(kept[found == c], held_out) for c in range(k)])
             means = sums / total_by(found, weights[kept], k)[:, None]
-            own = labels[held_out]
-            shared = total_by(own * k + means.argmin(axis=0), weights[held_out], k * k)
-            shared = shared.reshape(k, k)
+            pairs = labels[held_out] * k + means.argmin(axis=0)
+            shared = total_by(pairs, weights[held_out], k * k).reshape(k, k)
             either = shared.sum(axis=1)[:, None] + shared.sum(axis=0) - shared
             jaccard = shared / np.maximum(either, 1)
             clusters, matches = linear_sum_assignment(jaccard, maximize=True)
             scores += jaccard[clusters, matches]
             trials += shared.any(axis=1)
             squares[:, held_out] += means[matches] ** 2
-        agreements = scores / np.maximum(trials, 1)
-        gap = _shallowest_dip(squares, labels, weights) if agreements.min() >= COMES_BACK else np.nan
-        return Evidence(agreements, gap, self.sample_size)
+        return scores / np.maximum(trials, 1), squares
 
 
 def _priority_sample(weights: Floats, rng: np.random.Generator) -> tuple[Ints, Floats]:
