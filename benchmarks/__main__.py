@@ -9,6 +9,7 @@ from benchmarks.report import HEADER
 
 SUITES = (
     "exact",
+    "choosing_k",
     "million",
     "wide",
     "reading",

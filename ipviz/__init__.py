@@ -6,6 +6,7 @@ The names in ``__all__`` are the public surface. Every submodule is private.
 from typing import TYPE_CHECKING
 
 from ipviz.auditing import audit
+from ipviz.choosing_k import choose_k
 from ipviz.clustering import cluster
 from ipviz.comparing import side_by_side
 from ipviz.replaying import replay
@@ -22,6 +23,7 @@ __all__ = [
     "Run",
     "Step",
     "audit",
+    "choose_k",
     "cluster",
     "replay",
     "side_by_side",

@@ -108,7 +108,6 @@ def choose_k(
     wanted = _checked_candidates(candidates, locations.space.n)
     halves, found = Halves(locations, int(seed)), {}
     for done, k in enumerate(wanted):
-
         found[k] = _try(k, halves, partial(report, f"Trying k = {k}", done / len(wanted)))
     best = _best(found)
     return KChoice(best, found[best].evidence.structure, halves.sample_size, found)

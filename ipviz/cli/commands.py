@@ -15,12 +15,13 @@ from ipviz.cli.meter import Meter
 from ipviz.cli.output import check_destinations, check_nothing_is_lost, write_file, write_stdout
 from ipviz.cli.result import Result, as_json, as_lines
 from ipviz.errors import SettingError
-from ipviz.job.parsers import COLUMNS
+from ipviz.job.parsers import AUTO_K, COLUMNS
 from ipviz.job.results import read_with_settings, saved_judging
-from ipviz.job.search import run_search, with_saved_search
+from ipviz.job.search import choose_k_for, run_search, with_saved_search
 from ipviz.job.settings import FIELDS, Job, values_of, with_values
 from ipviz.progress import Progress
 from ipviz.studies.audited import from_run
+from ipviz.studies.realness import evidence_for
 from ipviz.tables import NO_COLUMN, Choices, Dataset, ReadOptions, Table, TableError, limits
 from ipviz.tables.notes import quote
 from ipviz.tables.reading.reader import file_bytes
@@ -35,7 +36,11 @@ def cluster_file(arguments: Namespace) -> None:
     with Meter(arguments.quiet) as progress:
         dataset = _prepare(arguments, job, progress)
         given = dataset.labels
-        asked = flags.given_values(arguments) | {"k": _clusters_wanted(arguments.k, dataset)}
+        asked = flags.given_values(arguments)
+        choice = None
+        if arguments.k == AUTO_K and given is None:
+            choice = choose_k_for(dataset, job.search.seed, progress)
+        asked["k"] = choice.k if choice else _clusters_wanted(arguments.k, dataset)
         if given is not None:
             # Only `auto` repairs, unless another algorithm is asked for.
             asked = {"algorithm": job.search.algorithm} | asked | {"start": "labels"}
@@ -46,11 +51,16 @@ def cluster_file(arguments: Namespace) -> None:
         except SettingError as error:
             raise ValueError(flags.in_flags(error, job)) from None
         progress("Measuring envy", None)
-        before = None
-        if given is not None and (arguments.json or arguments.report or not arguments.quiet):
+        before = evidence = None
+        summarised = arguments.json or arguments.report or not arguments.quiet
+        if summarised and given is not None:
             before = from_run(dataset, run, 0, run.aggregate, run.alpha, progress)
+        elif summarised:
+            evidence = evidence_for(run, search.seed, progress)
         words = flags.limits_in_words(search.limits, dataset)
-        result = Result(dataset, run.labels, run.audit, run, words, before, search)
+        result = Result(
+            dataset, run.labels, run.audit, run, words, before, search, choice, evidence
+        )
     _deliver(arguments, result)
     if arguments.figure is not None:
         # Last, so that the result is not lost if the run lacks a step that was asked for.
@@ -100,7 +110,7 @@ def _prepare(arguments: Namespace, job: Job, progress: Progress) -> Dataset:
 def _clusters_wanted(k: int | None, dataset: Dataset) -> int:
     if dataset.labels is None:
         if k is None:
-            raise ValueError("Say how many clusters to make, such as -k 3.")
+            raise ValueError("Say how many clusters to make, such as -k 3, or give -k auto.")
         return k
     found = len(set(dataset.labels))
     if k not in (None, found):

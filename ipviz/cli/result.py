@@ -14,13 +14,16 @@ from ipviz import Audit, Run, wording
 from ipviz.algorithms import registry
 from ipviz.algorithms.constrained.goal import total_excess
 from ipviz.arrays import Ints
+from ipviz.choosing_k import KChoice
 from ipviz.cli.flags import remedy_flags
 from ipviz.job.results import result_table
 from ipviz.job.settings import Settings
 from ipviz.run import trace_of
 from ipviz.stability.envy import threshold
 from ipviz.stability.imbalance import Imbalance
+from ipviz.structure import Evidence
 from ipviz.studies.audited import AuditedClustering, from_labels, from_run, judged_at, worst_error
+from ipviz.studies.realness import about_choice, with_realness
 from ipviz.studies.sentences import percent, rounded_up
 from ipviz.studies.verdict import Verdict, envious_at, judge_labels, judge_run
 from ipviz.tables import Dataset, Note
@@ -34,6 +37,7 @@ class Result:
     """What `cluster` or `audit` found. An audit has no `run`.
 
     `limits` are the run's limits in words, and `before` is the clustering that a repair began from.
+    `choice` is that of ``-k auto``, and `evidence` says whether the clusters are real groups.
     """
 
     dataset: Dataset
@@ -43,6 +47,8 @@ class Result:
     limits: Sequence[str] = ()
     before: AuditedClustering | None = None
     search: Settings | None = None
+    choice: KChoice | None = None
+    evidence: Evidence | None = None
 
     @property
     def previous(self) -> NDArray[Any] | None:
@@ -57,7 +63,9 @@ class Result:
     def verdict(self) -> Verdict:
         if self.run is None:
             return judge_labels(self.dataset, self.labels, self.audit)
-        return judge_run(self.dataset, self.run, repair=self.previous is not None)
+        repair = self.previous is not None
+        verdict = judge_run(self.dataset, self.run, repair=repair)
+        return verdict if repair else with_realness(verdict, self.evidence, self.run.cluster_names)
 
     @cached_property
     def sizes(self) -> dict[str, int]:
@@ -155,6 +163,8 @@ def _clustering(result: Result) -> Iterator[str]:
     yield f"{points}, {wording.count(len(result.sizes), 'cluster')}: {sizes}."
     if (run := result.run) is None:
         return
+    if result.choice is not None:
+        yield about_choice(result.choice)
     search = f"{run.algorithm}, {wording.count(len(run.steps) - 1, 'step')}."
     if run.algorithm != "auto":
         search += f" {'A' if run.proven else 'No'} theorem covers this run."
@@ -273,6 +283,8 @@ def _figures(result: Result) -> dict[str, Any]:
     }
     if run is not None:
         figures |= {"algorithm": run.algorithm, "message": run.message, "steps": len(run.steps) - 1}
+    if run is not None and result.previous is None:
+        figures["structure"] = result.evidence and result.evidence.structure
     if (before := result.before) is not None:
         figures["n_moved"] = result.n_moved
         figures["n_envious_before"] = before.audit.n_envious

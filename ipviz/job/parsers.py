@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from ipviz.tables import Dataset, row_numbers
 from ipviz.tables.notes import quote
 
+AUTO_K = "auto"
 _NUMBER = r"\s*([0-9]+\.?[0-9]*|\.[0-9]+)\s*"
 _LONGEST_QUOTE = 40
 
@@ -136,6 +137,13 @@ ROWS = Parser(
     {"action": "append", "metavar": "ROWS"},
     from_flag=row_numbers,
 )
+
+
+def number_or_auto(text: str) -> int | str:
+    try:
+        return AUTO_K if text.strip().lower() == AUTO_K else int(text)
+    except ValueError:
+        raise ArgumentTypeError(f"give a whole number or {AUTO_K}, not {quote(text)}") from None
 
 
 def rows_or_share(text: str) -> int | Fraction:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ipviz import cluster, thresholds
 from ipviz.algorithms.registry import ALGORITHMS
+from ipviz.choosing_k import KChoice, choose_k
 from ipviz.distances.metrics import NORMS, obeys_triangle
 from ipviz.job.results import saved_search
 from ipviz.job.settings import STARTS, Limits, Settings, most_clusters, with_values
@@ -40,6 +41,16 @@ def refusal_of(entry: Algorithm, dataset: Dataset) -> str | None:
     """Why an algorithm cannot take this data, or None if it can."""
     on_a_line = dataset.X.shape[1] == 1 and dataset.metric in NORMS
     return entry.refusal(n_points=dataset.n_points, one_dimensional=on_a_line)
+
+
+def choose_k_for(dataset: Dataset, seed: int, progress: Progress = silent) -> KChoice:
+    return choose_k(
+        dataset.X,
+        metric=dataset.metric,
+        sample_weight=dataset.weights,
+        random_state=seed,
+        progress=progress,
+    )
 
 
 def algorithms_for(dataset: Dataset) -> list[Algorithm]:

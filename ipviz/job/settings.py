@@ -176,7 +176,8 @@ def most_clusters(dataset: Dataset) -> int:
 # fmt: off
 SEARCH = (
     Field("k", number(int, 1, high_for=most_clusters),
-          "the number of clusters; with --labels, as many as those have", flag="-k", always=True),
+          "the number of clusters, or auto to have it chosen; with --labels, as many as those have",
+          flag="-k", always=True, type=parsers.number_or_auto),
     Field("algorithm", choice(registry.NAMES),
           f"{', '.join(registry.NAMES)} (default: auto, which aims for no envy at all)",
           always=True, metavar="NAME"),

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from numpy.typing import NDArray
+
 from ipviz.choosing_k import KChoice
 from ipviz.progress import Progress, silent
 from ipviz.run import Run, trace_of
@@ -14,34 +16,39 @@ from ipviz.structure import Evidence, Halves, most_testable
 from ipviz.studies.verdict import Verdict
 from ipviz.tables.notes import listing, quote
 
+Labels = Sequence[Any] | NDArray[Any]
+
 TITLES = {
     "separate": "separate groups",
     "repeatable": "a repeatable cut",
     "arbitrary": "an arbitrary cut",
 }
 _MOST_NAMED = 5
+# With more clusters, four more searches would make every result slow to appear.
+_MOST_TESTED = 50
 
 
 def evidence_for(run: Run, seed: int, progress: Progress = silent) -> Evidence | None:
-    """Test a run's result. None if it has one cluster, too few points, or another aggregate."""
+    """Test a run's result, or return None where the test does not apply."""
     trace, k = trace_of(run), len(run.cluster_names)
-    if run.aggregate != "mean" or not 2 <= k <= most_testable(trace.locations.space.n):
+    most = min(most_testable(trace.locations.space.n), _MOST_TESTED)
+    if run.aggregate != "mean" or not 2 <= k <= most:
         return None
     halves = Halves(trace.locations, seed)
     labels = trace.codes_at(-1)[trace.locations.first_row]
     return halves.test(labels[halves.points], k, progress)
 
 
-def with_realness(verdict: Verdict, evidence: Evidence | None, names: Sequence[Any]) -> Verdict:
+def with_realness(verdict: Verdict, evidence: Evidence | None, names: Labels) -> Verdict:
     if len(names) < 2:
         return verdict
     return replace(verdict, remarks=(" ".join(in_words(evidence, names)), *verdict.remarks))
 
 
-def in_words(evidence: Evidence | None, names: Sequence[Any]) -> tuple[str, str]:
+def in_words(evidence: Evidence | None, names: Labels) -> tuple[str, str]:
     """A heading of a few words, and what it means. `names` are those of the clusters."""
     if evidence is None:
-        why = "That takes the mean aggregate, a dozen distinct rows, and two for each cluster."
+        why = f"That takes the mean aggregate, at most {_MOST_TESTED} clusters, and enough rows."
         return "Whether these are real groups was not tested.", why
 
     def those(clusters: Sequence[int], one: str, many: str) -> str:
@@ -67,7 +74,7 @@ def in_words(evidence: Evidence | None, names: Sequence[Any]) -> tuple[str, str]
             "random halves of them."
         )
     if len(evidence.outlying):
-        text += f" {those(evidence.outlying.tolist(), 'holds', 'hold')} only outlying rows."
+        text += f" {those(evidence.outlying.tolist(), 'is', 'are')} too small to test."
     if evidence.sample_size:
         text += f" This is an estimate, from a sample of {evidence.sample_size:,} points."
     return heading, text

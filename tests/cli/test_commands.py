@@ -255,7 +255,7 @@ def test_an_estimated_audit_is_stable_when_a_bound_proves_it(ipviz, monkeypatch)
     [
         ([], "COMMAND"),
         (["cluster", TOWNS], "-k 3"),
-        (["cluster", TOWNS, "-k", "many"], "invalid int"),
+        (["cluster", TOWNS, "-k", "many"], "whole number or auto"),
         (["cluster", TOWNS, "-k", 0], "at least 1"),
         (["cluster", TOWNS, "-k", 500], "only 117"),
         (["cluster", TOWNS, "-k", 2, "--alpha", 0.5], "alpha must be at least 1"),
