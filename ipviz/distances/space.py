@@ -31,6 +31,8 @@ class Space(ABC):
         self.total_weight = float(weights.sum())
         # How many distances have been asked for so far.
         self.evaluations = 0
+        # Roughly the nanoseconds spent on bookkeeping for large searches, by a fixed model.
+        self.overhead = 0.0
 
     @property
     def one_dimensional(self) -> bool:
@@ -44,6 +46,11 @@ class Space(ABC):
     def effort(self) -> float:
         """Roughly the nanoseconds that one distance of a long sum takes on two cores."""
         return 10.0
+
+    @property
+    def work(self) -> float:
+        """All that has been spent so far, in distances. It is the same on any machine."""
+        return self.evaluations + self.overhead / self.effort
 
     def portions(self, points: Ints, others: int) -> list[Ints]:
         """Cut `points` into parts that each take about a second to measure against `others`

@@ -98,7 +98,7 @@ def _of_repair(names: NDArray[Any], after: Floats, before: Floats) -> Imbalance 
         )
     if others := max(0, len(drained) - 1):
         words.append(f"It also drains {wording.count(others, 'more cluster')}.")
-    if _swollen(after) and after.max() - before[after.argmax()] >= 0.05 * after.sum():
+    if is_swollen(after) and after.max() - before[after.argmax()] >= 0.05 * after.sum():
         words.append(_nearly_everything(names, after))
     remedy = f"Keep every size within {KEEP_SIZES:.0%}"
     return Imbalance(" ".join(words), remedy, keep_sizes=KEEP_SIZES) if words else None
@@ -114,7 +114,7 @@ def _of_search(names: NDArray[Any], sizes: Floats, baseline: Baseline) -> Imbala
     drained = sizes.min() <= min(
         _SHRUNK * smallest, starts.min() / 2, smallest - _FEWEST_LOST, _SMALLEST_OFFERED * even
     )
-    if _swollen(sizes) and (grown or not baseline.small_groups):
+    if is_swollen(sizes) and (grown or not baseline.small_groups):
         words.append(_nearly_everything(names, sizes))
     elif grown:
         words.append(
@@ -131,7 +131,7 @@ def _of_search(names: NDArray[Any], sizes: Floats, baseline: Baseline) -> Imbala
             f"smallest has about {smallest:,.0f}."
         )
         least = math.ceil(min(smallest, even) / 2)
-    elif sizes.min() < _NEARLY_EMPTY * even and not baseline.small_groups:
+    elif has_nearly_empty(sizes) and not baseline.small_groups:
         words.append(
             f"Cluster {names[sizes.argmin()]} is nearly empty, with {wording.number(sizes.min())} "
             f"of {wording.number(total)} points."
@@ -146,7 +146,11 @@ def _of_search(names: NDArray[Any], sizes: Floats, baseline: Baseline) -> Imbala
     )
 
 
-def _swollen(sizes: Floats) -> bool:
+def has_nearly_empty(sizes: Floats) -> bool:
+    return bool(sizes.min() < _NEARLY_EMPTY * sizes.mean())
+
+
+def is_swollen(sizes: Floats) -> bool:
     nearly_all = 0.9 if np.count_nonzero(sizes) == 2 else 0.8
     return bool(sizes.max() >= nearly_all * sizes.sum())
 

@@ -5,13 +5,16 @@ import numpy as np
 from ipviz.arrays import Bools, Floats, Ints, members_of, total_by
 from ipviz.progress import Progress, silent
 from ipviz.stability.bounds import Bounds, Sums, measure_pairs, measuring_cost
-from ipviz.stability.envy import ROUNDING, Envy, envy_from
-from ipviz.stability.mean_table import MeanTable, mean_distances
+from ipviz.stability.envy import ROUNDING, Envy, violations
+from ipviz.stability.mean_table import MeanTable
 from ipviz.stability.potential import Potential
 from ipviz.stability.sampling import ClusterSampler
 
 # A cluster's sums are measured again once rounding could have put one out by this share.
 _MOST_WEAR = 1e-5
+# For `Space.overhead`: the nanoseconds that bounding takes, and updating one cluster.
+_BOUNDING_A_CELL, _BOUNDING_A_POINT = 60, 400
+_UPDATING, _UPDATING_A_SUM = 200_000, 60
 
 
 class PartialTable(MeanTable):
@@ -22,12 +25,15 @@ class PartialTable(MeanTable):
 
     # For each cluster, a bound on the relative rounding error of its known sums.
     wear: Floats
+    # For each cluster, the points whose sums to it are known, in rising order.
+    _known: list[Ints]
     _bounds: Bounds | None
 
     def recompute(self, progress: Progress = silent) -> None:
         self.sums = np.empty((self.k, self.space.n))
         self.sizes = total_by(self.labels, self.space.weights, self.k)
         self.pair_sums, self.peaks, self.wear = np.empty((3, self.k))
+        self._known = [np.empty(0, dtype=np.int64)] * self.k
         for cluster in range(self.k):
             self._forget(cluster)
         self.drifted, self._bounds = False, None
@@ -35,8 +41,10 @@ class PartialTable(MeanTable):
     def bounds(self, limit: float, progress: Progress) -> Bounds:
         """Certain bounds, from the known sums where there are any. Kept until a point moves."""
         if self._bounds is None:
-            watched = (np.flatnonzero(~np.isnan(row)) for row in self.sums)
-            known = [Sums(at, self.sums[c, at], self.wear[c]) for c, at in enumerate(watched)]
+            self.space.overhead += (
+                _BOUNDING_A_CELL * self.sums.size + _BOUNDING_A_POINT * self.space.n
+            )
+            known = [Sums(at, self.sums[c, at], self.wear[c]) for c, at in enumerate(self._known)]
             self._bounds = Bounds(self.space, self.labels.copy(), self.k, limit, progress, known)
         return self._bounds
 
@@ -49,19 +57,21 @@ class PartialTable(MeanTable):
             if self._bounds is None
             else self._bounds.measure(pairs)
         )
-        for row, sums in zip(self.sums, found, strict=True):
-            row[sums.targets] = sums.values
+        for cluster, sums in enumerate(found):
+            self._learn(cluster, sums.targets, sums.values)
 
     def envy(self) -> Envy:
         n = self.space.n
-        watched = np.flatnonzero(~np.isnan(self.sums[self.labels, np.arange(n)]))
-        labels = self.labels[watched]
-        means = mean_distances(self.sums.take(watched, axis=1), self.sizes, labels)
-        means[np.isnan(means)] = np.inf
-        envy = Envy(np.zeros(n), np.full(n, np.inf), self.labels.copy(), np.zeros(n))
-        for column, found in zip(envy, envy_from(means, labels), strict=True):
-            column[watched] = found
-        return envy
+        own, other, envied = np.full(n, np.nan), np.full(n, np.inf), self.labels.copy()
+        for cluster, (known, size) in enumerate(zip(self._known, self.sizes, strict=True)):
+            sums, inside = self.sums[cluster].take(known), self.labels.take(known) == cluster
+            own[known[inside]] = sums[inside] / (size - 1 if size > 1 else np.inf)
+            if size:
+                nearer = ~inside & (sums / size < other.take(known))
+                other[known[nearer]], envied[known[nearer]] = sums[nearer] / size, cluster
+        unknown = np.isnan(own)
+        own[unknown], other[unknown], envied[unknown] = 0, np.inf, self.labels[unknown]
+        return Envy(own, other, envied, violations(own, other))
 
     def move(self, points: Ints, target: int) -> None:
         self.relabel(points, np.full(len(points), target))
@@ -78,9 +88,9 @@ class PartialTable(MeanTable):
         # Once a sum over pairs has fallen this far, its first estimate's error is too large a part.
         shrunk = self.pair_sums < self.peaks / 4
         for cluster in np.flatnonzero(shrunk | (self.wear > _MOST_WEAR)).tolist():
-            known = np.flatnonzero(~np.isnan(self.sums[cluster]))
+            known = self._known[cluster]
             self._forget(cluster)
-            self.sums[cluster, known] = self._sums_to(self.members(cluster), known)
+            self._learn(cluster, known, self._sums_to(self.members(cluster), known))
 
     def potential(self) -> Potential:
         return super().potential()._replace(estimated=True)
@@ -88,9 +98,10 @@ class PartialTable(MeanTable):
     def _update(self, cluster: int, joining: Ints, leaving: Ints) -> None:
         space, sums, movers = self.space, self.sums[cluster], np.concatenate([joining, leaving])
         if len(unknown := movers[np.isnan(sums[movers])]):
-            sums[unknown] = self._sums_to(self.members(cluster), unknown)
-        if not len(known := np.flatnonzero(~np.isnan(sums))):
+            self._learn(cluster, unknown, self._sums_to(self.members(cluster), unknown))
+        if not len(known := self._known[cluster]):
             return
+        space.overhead += _UPDATING + _UPDATING_A_SUM * len(known)
         gained, lost = self._sums_to(joining, known), self._sums_to(leaving, known)
         before, old = sums[movers], sums[known]
         sums[known] = new = old + gained - lost
@@ -100,8 +111,14 @@ class PartialTable(MeanTable):
         changes = space.weights[movers] * (before + sums[movers])
         self.pair_sums[cluster] += changes[: len(joining)].sum() - changes[len(joining) :].sum()
 
+    def _learn(self, cluster: int, points: Ints, sums: Floats) -> None:
+        if len(points):
+            self.sums[cluster, points] = sums
+            self._known[cluster] = np.flatnonzero(~np.isnan(self.sums[cluster]))
+
     def _forget(self, cluster: int) -> None:
         rng = np.random.default_rng(0)
         sampler = ClusterSampler.around_central_point(self.space, self.members(cluster), rng)
         self.sums[cluster], self.wear[cluster] = np.nan, ROUNDING
+        self._known[cluster] = self._known[cluster][:0]
         self.pair_sums[cluster] = self.peaks[cluster] = sampler.pair_sum(rng)

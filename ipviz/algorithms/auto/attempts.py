@@ -71,14 +71,12 @@ class Improver:
         self._in_rounds = problem.aggregate == "mean" and suits_rounds(space)
         # Work is a count of distances, not a time, so that a seed gives the same run everywhere.
         budget = 1.5 * space.n**2 if self._in_rounds else 2e8 + 3 * space.n**2
-        self._budget = space.evaluations + budget
-        self._most = (
-            _NECESSITY * self._budget if necessary is None else space.evaluations + necessary
-        )
+        self._budget = space.work + budget
+        self._most = _NECESSITY * self._budget if necessary is None else space.work + necessary
         self._overhead = 0
 
     def can_afford(self, *, necessary: bool) -> bool:
-        work = self._problem.space.evaluations + self._overhead
+        work = self._problem.space.work + self._overhead
         return self._trace.steps_left > 0 and work < (self._most if necessary else self._budget)
 
     def descend(self, table: EnvyTable) -> Attempt:

@@ -5,7 +5,6 @@ ones. Here several starts are each rid of envy, and the mean silhouette picks th
 ipviz's own heuristic, and not from the paper.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,9 +15,15 @@ from ipviz.arrays import Floats, Ints, total_by
 from ipviz.renumbering import match
 from ipviz.search.problem import Problem
 from ipviz.search.recorder import Moves, Recorder
-from ipviz.search.starts import k_means, ward_starts
+from ipviz.search.starts import STARTS, k_means, ward_starts
 from ipviz.stability.findings import silhouette_of
-from ipviz.stability.imbalance import Baseline, imbalance, small_clusters_are_groups
+from ipviz.stability.imbalance import (
+    Baseline,
+    has_nearly_empty,
+    imbalance,
+    is_swollen,
+    small_clusters_are_groups,
+)
 from ipviz.stability.table import EnvyTable
 from ipviz.trace import Step
 
@@ -28,9 +33,9 @@ _FEW_MOVED = 0.02
 # Silhouettes within this share of the best are a tie, which the potential breaks. The silhouette
 # alone would too often isolate outliers.
 _TIE = 0.02
-# If every result is lopsided, this many more k-means starts are tried, and then these multiples of
+# If every result is lopsided, these starts are tried too, and then these multiples of
 # alpha, to find one to suggest.
-_MORE_STARTS = 2
+_MORE_STARTS = ("random", "k-means", "random", "random")
 _LOOSER = (1.02, 1.05, 1.1, 1.25, 1.5)
 
 
@@ -74,8 +79,7 @@ class Contest:
         regrouped = improver.regroup(first)
         if regrouped is not first:
             self._enter(improver.escape(regrouped, _NUDGES))
-        for source, labels in self._other_starts():
-            self._try(source, labels)
+        self._try_other_starts()
         winner = self._winner()
         self._record(winner)
         self.baseline = self.baseline._replace(small_groups=winner.small_groups)
@@ -83,18 +87,18 @@ class Contest:
             self.baseline = self.baseline._replace(looser_alpha=self._looser_alpha())
         return winner.attempt
 
-    def _other_starts(self) -> Iterator[tuple[str, Ints]]:
+    def _try_other_starts(self) -> None:
         space, k, rng = self._problem.space, self._problem.k, self._problem.rng
         if self._problem.init != "k-means":
-            yield "a k-means clustering", k_means(space, k, rng)
+            self._try("a k-means clustering", k_means(space, k, rng))
         plain, by_gaps = ward_starts(space, k, rng)
-        yield "Ward's clustering", plain
-        yield _BY_GAPS, by_gaps
-        for _ in range(_MORE_STARTS):
+        self._try("Ward's clustering", plain)
+        self._try(_BY_GAPS, by_gaps)
+        for name in _MORE_STARTS:
             if self._is_lopsided(self._winner()) and self._improver.can_afford(necessary=False):
-                yield "a new k-means clustering", k_means(space, k, rng)
+                self._try(f"a new {name} clustering", STARTS[name](space, k, rng), regroup=True)
 
-    def _try(self, source: str, labels: Ints) -> None:
+    def _try(self, source: str, labels: Ints, *, regroup: bool = False) -> None:
         problem, improver, first = self._problem, self._improver, self._entries[0].attempt
         if any(_same_clusters(labels, start.labels, problem.k) for start in self._starts):
             return
@@ -103,11 +107,13 @@ class Contest:
         self._starts.append(start)
         # This step holds the place of the restart, whose reason is known only at the end.
         problem.trace.add("restart", start.potential(), "")
-        attempt = improver.escape(improver.descend(start.copy()), _NUDGES)
+        attempt = improver.descend(start.copy())
+        attempt = improver.escape(improver.regroup(attempt) if regroup else attempt, _NUDGES)
         self._enter(attempt, source, start)
-        # Joining by gaps gives uneven sizes to any data, so they count only if they nearly hold.
+        # These two starts have the same kind of sizes on any data, which count only if they hold.
         moved = np.average(attempt.table.labels != start.labels, weights=problem.space.weights)
-        if source != _BY_GAPS or (moved <= _FEW_MOVED and self._entries[-1].small_groups):
+        holds = moved <= _FEW_MOVED and self._entries[-1].small_groups
+        if holds or not (source == _BY_GAPS or "random" in source):
             self._add_to_baseline(start)
 
     def _add_to_baseline(self, table: EnvyTable) -> None:
@@ -126,10 +132,18 @@ class Contest:
         sizes = _sizes(entry.attempt.table)
         return imbalance(np.arange(len(sizes)), sizes, baseline=baseline) is not None
 
+    def _flaws(self, entry: _Entry) -> int:
+        """How lopsided the sizes are. A cluster wasted on a few outliers counts the most."""
+        if not self._is_lopsided(entry):
+            return 0
+        sizes = _sizes(entry.attempt.table)
+        return 1 + is_swollen(sizes) + 2 * (has_nearly_empty(sizes) and not entry.small_groups)
+
     def _winner(self) -> _Entry:
         if not (stable := [entry for entry in self._entries if entry.attempt.settled]):
             return min(self._entries, key=lambda entry: entry.attempt.worst)
-        fair = [entry for entry in stable if not self._is_lopsided(entry)] or stable
+        least = min(map(self._flaws, stable))
+        fair = [entry for entry in stable if self._flaws(entry) == least]
         best = max(entry.silhouette for entry in fair)
         winner, *tied = (entry for entry in fair if entry.silhouette >= best - _TIE * abs(best))
         for entry in tied:
@@ -155,7 +169,7 @@ class Contest:
     def _reason(self, first: _Entry, winner: _Entry) -> str:
         if not first.attempt.settled:
             return "Some points cannot settle"
-        if self._is_lopsided(first) and not self._is_lopsided(winner):
+        if self._flaws(first) > self._flaws(winner):
             return "No point is envious, but the sizes are lopsided"
         if winner.silhouette > first.silhouette + _TIE * abs(first.silhouette):
             return (

@@ -23,7 +23,7 @@ from ipviz.search.problem import Problem
 from ipviz.search.recorder import Recorder
 from ipviz.stability.bounds import affordable
 from ipviz.stability.envy import envy_from, threshold
-from ipviz.stability.imbalance import Baseline
+from ipviz.stability.imbalance import Baseline, is_swollen
 from ipviz.stability.mean_table import MeanTable
 from ipviz.stability.partial_table import PartialTable
 from ipviz.stability.potential import Potential, cluster_potentials
@@ -38,7 +38,11 @@ _BOUNDING = 2_000
 
 # Finishing for certain may take this many times the distances of one check.
 _CHECKS = 6
+# Within that, moves may take as long as this many passes over all pairs, or fewer beyond
+# `EXACT_POINTS`, but always this many nanoseconds.
+_TABLES_IF_EXACT, _TABLES, _LEAST_TIME = 20, 1.2, 6e9
 _NUDGES = 100
+_BULK_SAMPLE = 64
 # The silhouette's contest is held on all points up to this many, and beyond on a sample as large.
 _CONTEST_POINTS, _CONTEST_POINTS_A_CLUSTER = 4_000, 20
 # Up to this many nanoseconds, measuring every pair is quicker than bounding them.
@@ -145,6 +149,9 @@ class _Search:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._note = problem, ""
         self._baseline: Baseline | None = None
+        # The `Space.work` at which moves stop, and whether they have stopped for that reason.
+        self._limit, self._spent = 0.0, False
+        self._tried_outliers = False
 
     def run(self) -> Outcome:
         problem = self._problem
@@ -155,20 +162,86 @@ class _Search:
             problem.record_start(self._table.labels, self._table.potential())
             if isinstance(problem.init, str):
                 self._rehearse(thresholds.EXACT_POINTS // 5, regroup=True)
-        if not isinstance(self._table, PartialTable):
-            improver = Improver(problem, necessary=np.inf)
-            while self._settle(improver, _NUDGES) and self._table.drifted:
-                self._table.recompute(problem.progress)
-        elif not self._finish(open_pairs, _CHECKS):
-            if not self._finish(doubtful_pairs, 2):
-                self._rehearse(thresholds.EXACT_POINTS, regroup=False)
-                self._finish(doubtful_pairs, 2)
-            # Most of the envy has gone, which may have brought certainty within reach.
-            self._finish(open_pairs, _CHECKS)
+        self._remove_envy()
         ending = "not-found" if problem.trace.steps_left else STEP_LIMIT
         return Outcome(
             ending=ending, table=self._table, method=LARGE, note=self._note, baseline=self._baseline
         )
+
+    def _remove_envy(self) -> None:
+        space = self._problem.space
+        exact = space.n <= thresholds.EXACT_POINTS
+        allowed = (_TABLES_IF_EXACT if exact else _TABLES) * space.n**2 / 2
+        allowed = max(min(allowed, _CHECKS * affordable(space)), _LEAST_TIME / space.effort)
+        self._limit = space.work
+        # A search that is draining its clusters may take very long and end no better for it, so it
+        # pauses to try a shortcut.
+        may_skip = exact and starts_on_a_sample(self._problem)
+        for share in (0.25, 0.75) if may_skip else (1,):
+            self._limit += share * allowed
+            self._settle_all()
+            if not self._spent or (may_skip and self._isolate_outliers()):
+                break
+        if self._spent:
+            self._note = "The work allowed for moves ran out; a repair of this result goes on."
+
+    def _settle_all(self) -> None:
+        problem, space, table = self._problem, self._problem.space, self._table
+        self._spent = False
+        # Where bounds clear few points, a full table is quicker to keep up to date.
+        if (
+            isinstance(table, PartialTable)
+            and space.n <= thresholds.EXACT_POINTS
+            and table.cost(open_pairs(problem, table)) > space.table_cost(table.k) / 2
+        ):
+            self._table = problem.table_for(table.labels)
+        if not isinstance(self._table, PartialTable):
+            improver = self._improver()
+            while (settled := self._settle(improver, _NUDGES)) and self._table.drifted:
+                self._table.recompute(problem.progress)
+            self._spent = not settled and self._out_of_work()
+        elif not self._finish(open_pairs):
+            if not self._finish(doubtful_pairs):
+                self._rehearse(min(thresholds.EXACT_POINTS, space.n), regroup=False)
+                self._finish(doubtful_pairs)
+            # Most of the envy has gone, which may have brought certainty within reach.
+            self._finish(open_pairs)
+
+    def _improver(self) -> Improver:
+        return Improver(self._problem, necessary=self._limit - self._problem.space.work)
+
+    def _out_of_work(self) -> bool:
+        return self._problem.trace.steps_left > 0 and self._problem.space.work >= self._limit
+
+    def _isolate_outliers(self) -> bool:
+        """If one cluster already has nearly everything, try the limit of that: all but the k - 1
+        farthest outliers. Returns whether that was stable, and so was kept."""
+        problem, space, before = self._problem, self._problem.space, self._table
+        if self._tried_outliers or not is_swollen(before.sizes):
+            return False
+        self._tried_outliers = True
+        bulk = int(before.sizes.argmax())
+        members = problem.rng.choice(before.members(bulk), _BULK_SAMPLE)
+        outliers = np.argsort(-space.sums_to(members), kind="stable")[: problem.k - 1]
+        labels = np.full(space.n, bulk)
+        labels[outliers] = np.delete(np.arange(problem.k), bulk)
+        steps, limit, work = len(problem.trace), self._limit, space.work
+        self._table, changed = self._table_for(labels), np.flatnonzero(labels != before.labels)
+        problem.trace.add(
+            "restart",
+            self._table.potential(),
+            "Cluster {a} has nearly every point, and envy keeps feeding it. So the search skips "
+            "ahead: it takes all but the farthest outliers.",
+            points=changed,
+            targets=labels[changed],
+            clusters=(bulk,),
+        )
+        self._limit = space.work + _LEAST_TIME / 2 / space.effort + 2 * space.table_cost(problem.k)
+        self._settle_all()
+        if self._spent or self._table.envy().envious(problem.alpha).any():
+            problem.trace.cut(steps)
+            self._table, self._limit, self._spent = before, limit + space.work - work, True
+        return not self._spent
 
     def _start_from_contest(self) -> None:
         """Make the start on a sample, hold the contest there, and let all points follow."""
@@ -224,20 +297,20 @@ class _Search:
         self._table = attempt.table
         return attempt.settled
 
-    def _finish(self, choose: Callable[[Problem, PartialTable], Bools], checks: int) -> bool:
+    def _finish(self, choose: Callable[[Problem, PartialTable], Bools]) -> bool:
         """Measure the pairs that `choose` picks and move envious points, until none moves.
 
         Returns False if even the first measurement would take too long.
         """
         problem, space = self._problem, self._problem.space
-        improver, begun = Improver(problem, necessary=checks * affordable(space)), False
+        improver, begun = self._improver(), False
         measured_at = 0
         while problem.trace.steps_left:
             table, steps = self._table, len(problem.trace)
             assert isinstance(table, PartialTable)
             if table.cost(pairs := choose(problem, table)) > affordable(space):
                 return begun
-            begun, self._note = True, ""
+            begun = True
             # Newly measured points may end a cycle by moving, so nudges wait until there are none.
             newly_measured = (
                 bool(np.isnan(table.sums[pairs]).any()) and len(problem.trace) > measured_at
@@ -247,8 +320,8 @@ class _Search:
             settled = self._settle(improver, 0 if newly_measured else _NUDGES)
             if settled and len(problem.trace) == steps:
                 break
-            if problem.trace.steps_left and not improver.can_afford(necessary=True):
-                self._note = "The work allowed for moves ran out; a repair of this result goes on."
+            if self._out_of_work():
+                self._spent = True
                 break
             if not (settled or newly_measured):
                 break
@@ -300,6 +373,7 @@ LARGE = Algorithm(
         "bound": "repeat: measure the points that bounds cannot clear,",
         "move": "  and move the envious ones, in rounds",
         "nudge": "  on a cycle: nudge the points around it",
+        "restart": "if one cluster takes nearly all: leave out only outliers",
         "return": "return the clustering, checked if that can be afforded",
     },
     search=lambda problem: _Search(problem).run(),

@@ -22,6 +22,8 @@ _QUICK_PASS = 20_000
 _LONGEST_SHORTLIST = 2_048
 # With this many times more envious points than a shortlist holds, all move at once.
 _CROWD = 8
+# For `Space.overhead`: the nanoseconds to look for a cycle after a move, and a round's for a point.
+_WATCHING_A_MOVE, _A_ROUND = 2_000, 60
 
 
 def suits_rounds(space: Space) -> bool:
@@ -106,6 +108,7 @@ def _one_by_one(
     state = *space.row_source_among(shortlist), space.weights[shortlist], labels, sums
     routes, figures = np.empty((2 * length, 3), dtype=np.int64), np.empty((2 * length, 4))
     made, _ = move_most_envious(*state, *totals, threshold(alpha), routes, figures)
+    space.overhead += made * (length * (2 + space.effort) + _WATCHING_A_MOVE) + _A_ROUND * space.n
 
     watch, ends, cycling = CycleWatch(), {}, NOBODY
     for point, source, target in routes[:made].tolist():
