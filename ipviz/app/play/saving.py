@@ -24,7 +24,7 @@ def save_menu(state: AppState, shown: Shown) -> None:
     title = f"{file_stem(dataset.title)} {run.algorithm}"
     stem = result_stem(title, run.labels, verdict.aggregate, verdict.alpha)
     search = state.result.settings if state.result and state.result.run is run else None
-    with st.popover("Download", icon=":material/download:"):
+    with st.popover("Download", icon=":material/download:"), st.container(gap="xsmall", width=340):
         st.caption(as_typed(" ".join([f"Result: {verdict.headline}.", *verdict.remarks])))
         for warning in verdict.warnings:
             st.warning(as_typed(warning.text))
@@ -56,7 +56,6 @@ def save_menu(state: AppState, shown: Shown) -> None:
         st.caption(
             "A clustering has every row, with its cluster and violation. The replay is this player "
             "in one offline file, and holds the points' names and features.",
-            width=340,
         )
         _figures(shown, stem)
         if state.linkable:
@@ -77,7 +76,7 @@ def _figures(shown: Shown, stem: str) -> None:
         download_with_progress(label, make, f"{stem}-{name}.{ending}", width="stretch")
 
     whose = " of the first run" if shown.beside else ""
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", width=340):
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown(f"Step {shown.own_step:,}{whose} as a slide", width="content")
         for ending in ("svg", "pdf", "png"):
             offer(ending.upper(), ending, shown.own_step, f"step-{shown.own_step}")
@@ -90,9 +89,8 @@ def _figures(shown: Shown, stem: str) -> None:
             key=f"play-figure-steps-{shown.recording.id}",
             help=f"More than {MOST_FRAMES} are thinned, keeping merges and splits. The PDF's pages "
             "suit Beamer's overlays.",
-            width=340,
         )
         steps, name = range(first, final + 1), f"steps-{first}-{final}"
-        with st.container(horizontal=True, gap="xsmall", width=340):
+        with st.container(horizontal=True, gap="xsmall"):
             offer("GIF", "gif", steps, name)
             offer("PDF, a page a step", "pdf", steps, name)
