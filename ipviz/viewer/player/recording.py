@@ -146,10 +146,17 @@ def encode(value: object) -> str:
     """JSON, with arrays in base64: exact, and able to hold infinities."""
 
     def pack(array: Any) -> dict[str, str]:
-        kind, layout = ("float64", "<f8") if array.dtype.kind == "f" else ("int32", "<i4")
-        return {"array": kind, "base64": base64.b64encode(array.astype(layout).tobytes()).decode()}
+        narrowest = np.dtype("<f8") if array.dtype.kind == "f" else _narrowest_integer(array)
+        packed = base64.b64encode(array.astype(narrowest).tobytes()).decode()
+        return {"array": narrowest.name, "base64": packed}
 
     return json.dumps(value, default=pack, allow_nan=False, separators=(",", ":"))
+
+
+def _narrowest_integer(array: Ints) -> np.dtype[Any]:
+    """Most arrays hold small numbers, and a slow phone waits for every byte."""
+    largest = np.abs(array).max(initial=0)
+    return np.dtype("<i1" if largest < 2**7 else "<i2" if largest < 2**15 else "<i4")
 
 
 def _envy_changes(timeline: Timeline) -> dict[str, Ints]:

@@ -243,9 +243,9 @@ def _unpack(value: dict[str, Any]) -> Any:
     """Undo `recording.encode`."""
     if value.keys() != {"array", "base64"}:
         return value
-    return np.frombuffer(
-        base64.b64decode(value["base64"]), {"int32": "<i4"}.get(value["array"], "<f8")
-    )
+    kind = np.dtype(value["array"]).newbyteorder("<")
+    array = np.frombuffer(base64.b64decode(value["base64"]), kind)
+    return array if kind.kind == "f" else array.astype(np.int64)
 
 
 def _at(changes: dict[str, Ints] | None, step: int, n_points: int) -> Ints:

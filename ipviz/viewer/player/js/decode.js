@@ -1,6 +1,6 @@
 // Arrays travel as base64, which keeps every bit of a double, infinities included.
 
-const ARRAYS = { float64: Float64Array, int32: Int32Array };
+const ARRAYS = { float64: Float64Array, int32: Int32Array, int16: Int16Array, int8: Int8Array };
 
 /**
  * @param {string} _key
@@ -11,7 +11,9 @@ function revive(_key, value) {
   const text = atob(value.base64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return new ARRAYS[/** @type {keyof typeof ARRAYS} */ (value.array)](bytes.buffer);
+  const array = new ARRAYS[/** @type {keyof typeof ARRAYS} */ (value.array)](bytes.buffer);
+  // Integers are narrow only for the journey.
+  return array instanceof Float64Array ? array : Int32Array.from(array);
 }
 
 /** Reads what `encode` in recording.py wrote. @param {string} json */
