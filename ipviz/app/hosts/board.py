@@ -7,7 +7,7 @@ from typing import Literal
 
 import streamlit as st
 
-from ipviz.app.components import component
+from ipviz.app.components import large_component
 from ipviz.paths import VIEWER_FOLDER
 from ipviz.viewer.board.sketch import BOARD_LIMITS, Sketch
 
@@ -65,5 +65,5 @@ def board(
         "axes": axes,
         "limits": BOARD_LIMITS,
     }
-    mount = component("board", _HERE / "js/board_host.js", VIEWER_FOLDER / "board/board.css")
+    mount = large_component("board", _HERE / "js/board_host.js", VIEWER_FOLDER / "board/board.css")
     mount(data=data, key=key, on_report_change=lambda: board_state.collect(key))
