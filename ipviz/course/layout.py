@@ -18,7 +18,7 @@ CONTENTS = {name: entry.label for name, entry in LESSONS.items()} | {SUMMARY: "S
 # A student makes a prediction, watches a replay if the lesson has one, and then sees the answer.
 Phase = Literal["asking", "watching", "answered"]
 
-_SHORT_FORMULA = re.compile(r"[αβ] [=≥] \S+(?: log n)?|\d+ log n")
+_SHORT_FORMULA = re.compile(r"\b[αβnk] [=≥] \S+(?: log n)?|\d+ log n")
 
 
 class Screen(NamedTuple):

@@ -1,5 +1,6 @@
 """The course's Markdown as HTML. Formulas become MathML, which browsers typeset by themselves."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element, fromstring, tostring
@@ -13,11 +14,14 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 _BREAKS = set("=<>≤≥≈+÷")
 # Browsers would stretch these, or put the space of an operator around them.
 _TIGHT = set("|/⌈⌉*~…")
-_REPLACEMENTS = {"⧵": "∖", "*": "∗", "·": "⋅", "~": "˜"}
+_REPLACEMENTS = {"⧵": "\\", "*": "∗", "·": "⋅", "~": "˜"}
+# A browser would start a new line with the comma or full stop that follows a formula.
+_BEFORE_PUNCTUATION = re.compile(r"<math>(?:(?!</math>).)*</math>[^\s<]+")
 
 
 def html_of(markdown: str) -> Markup:
-    return Markup(_MARKDOWN.render(markdown))
+    html = _MARKDOWN.render(markdown)
+    return Markup(_BEFORE_PUNCTUATION.sub(r'<span class="unbroken">\g<0></span>', html))
 
 
 def math_html(latex: str) -> str:
@@ -27,7 +31,7 @@ def math_html(latex: str) -> str:
         element.tag = element.tag.rpartition("}")[2]
     _mend(formula)
     terms = (tostring(term, encoding="unicode") for term in _terms(formula[0]))
-    return f'<span class="formula">{"<wbr>".join(terms)}</span>'
+    return "<wbr>".join(terms)
 
 
 def _terms(row: Element) -> Iterator[Element]:
@@ -55,7 +59,7 @@ def _mend(parent: Element) -> None:
             part.tag, part.attrib = "mo", {"stretchy": "false", "lspace": "0", "rspace": "0"}
         elif text == "⧵":
             part.tag, part.attrib = "mo", {"lspace": "0.2em", "rspace": "0.2em"}
-        elif _is_function(part):
+        elif text and _is_function(part):
             part.tag = "mi"
         elif part.tag == "mi":
             # Left alone, a browser swaps a letter for a mathematical italic that phones may lack.
@@ -72,6 +76,7 @@ def _space_functions(row: Element) -> None:
     for place in range(len(parts) - 1, 0, -1):
         before, after = parts[place - 1], parts[place]
         joined = all(part.tag != "mo" or part.text == "|" for part in (before, after))
+        joined = joined or (before.text == ")" and after.tag != "mo")
         if joined and (_is_function(before) or _is_function(after)):
             row.insert(place, Element("mspace", width="0.17em"))
 

@@ -45,7 +45,8 @@ _Json = dict[str, Any]
 
 def site_files(progress: Progress = silent) -> dict[str, bytes]:
     """Return the content of each file, by its path within the site."""
-    pages, lessons, replays = {}, {}, {}
+    pages: dict[str, str] = {}
+    lessons, replays = {}, {}
     total = len(LESSONS) + len(PRESETS)
     for name, entry in LESSONS.items():
         progress("Writing the lessons", len(pages) / total)
@@ -92,13 +93,10 @@ def _render(template: str, title: str, data: _Json, **values: Any) -> str:
 def _index_page(lessons: dict[str, Lesson], replays: dict[str, Replay]) -> str:
     opening = EXAMPLES[OPENING]()
     lesson_cards = [
-        (name, LESSONS[name].title, each.question, _dots(each.sketch.points, each.sketch.codes))
+        (name, LESSONS[name].title, each.question, _card_picture(each))
         for name, each in lessons.items()
     ]
-    replay_cards = [
-        (name, PRESETS[name], _dots(project(each.dataset).xy, trace_of(each.run).codes_at(0)))
-        for name, each in replays.items()
-    ]
+    replay_cards = [(name, PRESETS[name], _start_of(each)) for name, each in replays.items()]
     return _render(
         "index",
         "Clusters that nobody wants to leave",
@@ -107,6 +105,16 @@ def _index_page(lessons: dict[str, Lesson], replays: dict[str, Replay]) -> str:
         lessons=lesson_cards,
         replays=replay_cards,
     )
+
+
+def _card_picture(lesson: Lesson) -> _Json:
+    """If the answer is how a run ends, the card shows only its start."""
+    sketch = lesson.sketch
+    return _start_of(lesson.replay) if lesson.watch else _dots(sketch.points, sketch.codes)
+
+
+def _start_of(replay: Replay) -> _Json:
+    return _dots(project(replay.dataset).xy, trace_of(replay.run).codes_at(0))
 
 
 def _dots(xy: Floats, codes: Ints, envied: Ints | None = None) -> _Json:

@@ -24,7 +24,7 @@
     range.selectNodeContents(node);
     for (const box of range.getClientRects()) {
       if (box.width < 1 || isScrolledAway(parent, box)) continue;
-      lines.push({ text, box, owner: parent.closest(".katex, text") ?? node });
+      lines.push({ text, box, owner: parent.closest(".katex, math, text") ?? node });
       if (box.left < 0 || box.right > innerWidth) problems.push(`off the screen: ${text}`);
       for (let frame = parent; frame !== root; frame = frame.parentElement) {
         if (!/hidden|clip/.test(getComputedStyle(frame).overflow) || !frame.clientWidth) continue;

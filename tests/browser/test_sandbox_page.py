@@ -29,6 +29,8 @@ COLOUR = "(element) => getComputedStyle(element).color"
 
 
 class Board:
+    BUTTONS = ("Start from", "Open CSV", "Save CSV", "Link", "Send to Play")
+
     def __init__(self, page, address="/sandbox", points=N):
         page.goto(address)
         self.page = page
@@ -37,7 +39,7 @@ class Board:
         self.sentence = page.get_by_test_id("ipviz-board-sentence")
         self.expect_points(points)
         # These arrive in their own time, and push the board down.
-        for name in ("Start from", "Open CSV", "Save CSV", "Link", "Send to Play"):
+        for name in self.BUTTONS:
             expect(self.button(name)).to_be_visible()
 
     def expect_points(self, count):

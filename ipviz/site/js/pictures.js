@@ -31,6 +31,8 @@ function template(inside) {
   const axis = { automargin: true, gridcolor: border, linecolor: border, zerolinecolor: border };
   return {
     layout: {
+      // A finger on the figure then scrolls the page.
+      dragmode: false,
       font: { color, family: font },
       xaxis: { ...axis, showgrid: false, zeroline: false },
       yaxis: { ...axis, ticklabelstandoff: 4 },
