@@ -33,7 +33,7 @@ from ipviz.stability.timeline import envy_timeline
 from ipviz.viewer.board.sketch import BOARD_LIMITS
 from ipviz.viewer.board.sketch_formats import CLUSTER_COLUMNS
 from ipviz.viewer.bundling import bundle
-from ipviz.viewer.player.recording import build_recording
+from ipviz.viewer.player.recording import build_recording, join_recordings
 from ipviz.viewer.player.replay import player_css, theme_css
 
 # With no server to draw new samples, "Draw again" goes round this many that were drawn beforehand.
@@ -253,8 +253,12 @@ def _lesson_page(name: str, lesson: Lesson) -> str:
 
 def _recording(replay: Replay, *, spoilers: bool) -> str:
     picture = project(replay.dataset)
-    timeline = envy_timeline(trace_of(replay.run), picture.rows)
-    return build_recording(replay.dataset, replay.run, picture, timeline, spoilers=spoilers).json
+    titled = []
+    for title, run in replay.titled_runs:
+        timeline = envy_timeline(trace_of(run), picture.rows)
+        recording = build_recording(replay.dataset, run, picture, timeline, spoilers=spoilers)
+        titled.append((title, recording))
+    return (join_recordings(titled) if replay.rival else recording).json
 
 
 def _plain(value: Any) -> Any:

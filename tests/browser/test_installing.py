@@ -48,6 +48,13 @@ def test_the_command_clusters_a_file(installed, tmp_path):
     assert silhouette_samples(scale(result[["x", "y"]]), result["cluster"]).min() >= 0
 
 
+def test_the_command_writes_the_site(installed, tmp_path, new_page):
+    subprocess.run([installed / "ipviz", "site", "course"], cwd=tmp_path, check=True)
+    page = new_page()
+    page.goto((tmp_path / "course/k-means.html").as_uri())
+    expect(page.locator(".js-plotly-plot .point").first).to_be_visible()
+
+
 def test_types_are_shipped(installed):
     assert list(installed.parent.glob("lib/*/site-packages/ipviz/py.typed"))
 

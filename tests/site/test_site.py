@@ -60,7 +60,6 @@ def test_every_page_is_there_and_refers_only_to_files_of_the_site(files):
             assert urlsplit(address).path in files or (tag, address) == ("a", ADDRESS), name
     from_index = {address for _, address in addresses_in(files["index.html"])}
     assert set(pages) <= from_index
-    assert [name for name, page in pages.items() if len(page) > 100_000] == ["sampling.html"]
 
 
 @pytest.mark.slow

@@ -255,7 +255,7 @@ export function startLesson(data) {
   find(".to-sandbox").onclick = () => lesson.openInSandbox();
   onThemeChange(() => lesson.shown?.redraw());
   addEventListener("keydown", (event) => {
-    const key = document.querySelector("dialog[open]") ? "" : plainKey(event);
+    const key = plainKey(event);
     if (/^[1-9]$/.test(key)) lesson.predict(Number(key) - 1);
     if (key === "d") lesson.drawAgain();
     if (key === "l" && lesson.phase === "answered") find(".onward a").click();

@@ -42,6 +42,8 @@ export function radios(labels, chosen, onChoose) {
 export function showAside(...content) {
   const dialog = /** @type {HTMLDialogElement} */ (find("dialog"));
   find("dialog .prose").replaceChildren(...content);
+  // The exhibit behind it must not take its keys, least of all Esc.
+  dialog.onkeydown = (event) => event.stopPropagation();
   dialog.onclick = (event) => event.target === dialog && dialog.close();
   // The focus goes back to the button that opened it, where the exhibit would not get the keys.
   dialog.onclose = () => Object(document.activeElement).blur?.();

@@ -1,21 +1,10 @@
 // The one script of the static site. It starts whatever the page's data asks for.
 
 import { listenForLessonKeys } from "../../course/js/keys.js";
-import { decode } from "../../viewer/player/js/decode.js";
-import { Player } from "../../viewer/player/js/player.js";
+import { playInPage } from "../../viewer/player/js/replay.js";
 import { markAnswered, startLesson } from "./lesson.js";
-import { fillWindow, find, onThemeChange } from "./page.js";
+import { fillWindow, find } from "./page.js";
 import { startSandbox } from "./sandbox.js";
-
-/** @param {{recording: string}} data */
-function startReplay({ recording }) {
-  const place = fillWindow(find(".exhibit"));
-  const player = new Player(place, decode(recording), null, { roomy: true });
-  const follow = () => player.clock.seek(Number(/^#step=(\d+)$/.exec(location.hash)?.[1] ?? 0));
-  follow();
-  addEventListener("hashchange", follow);
-  onThemeChange(() => player.followTheme());
-}
 
 /** Points the first button at the first lesson that has no answer yet. */
 function offerToContinue() {
@@ -35,6 +24,7 @@ export default function () {
   if (document.querySelector(".present"))
     listenForLessonKeys({ present: ".present", choices: ".bar, .trial" });
   if (data.page === "lesson") startLesson(data);
-  if (data.page === "replay") startReplay(data);
+  if (data.page === "replay")
+    playInPage(fillWindow(find(".exhibit")), data.recording, { step: 0, row: null });
   if (data.page === "sandbox") startSandbox(data);
 }

@@ -25,9 +25,13 @@ function stepInAddress(last) {
   return Number(asked) < 0 ? last + 1 + Number(asked) : Number(asked);
 }
 
-/** @param {{recording: string, position: import("./recording.js").Position}} saved */
-export default function ({ recording, position }) {
-  fitFrame();
+/**
+ * Puts a player in `parent`, whose step the address names. The static site's replays use this too.
+ * @param {HTMLElement} parent
+ * @param {string} recording
+ * @param {import("./recording.js").Position} position where to open if the address does not say
+ */
+export function playInPage(parent, recording, position) {
   let timer = 0;
   // The address follows the step, so that it can be copied into a slide.
   const writeAddress = () => {
@@ -35,7 +39,7 @@ export default function ({ recording, position }) {
     if (self === top && !playing && step !== (stepInAddress(last) ?? position.step))
       history.replaceState(null, "", `${location.href.split("#")[0]}#step=${step}`);
   };
-  const player = new Player(document.body, decode(recording), () => {
+  const player = new Player(parent, decode(recording), () => {
     clearTimeout(timer);
     timer = setTimeout(writeAddress, REST_MS);
   });
@@ -43,4 +47,10 @@ export default function ({ recording, position }) {
   clock.position = { ...position, step: stepInAddress(clock.last) ?? position.step };
   addEventListener("hashchange", () => clock.seek(stepInAddress(clock.last) ?? clock.step));
   matchMedia("(prefers-color-scheme: dark)").onchange = () => player.followTheme();
+}
+
+/** @param {{recording: string, position: import("./recording.js").Position}} saved */
+export default function ({ recording, position }) {
+  fitFrame();
+  playInPage(document.body, recording, position);
 }
