@@ -29,10 +29,12 @@ from ipviz.app.widgets.progress import compute, results_to_keep
 from ipviz.app.widgets.text import as_typed
 from ipviz.datasets import Recipe
 from ipviz.job.rivals import Rival
-from ipviz.job.search import run_search
+from ipviz.job.search import choose_k_for, run_search
 from ipviz.job.settings import Settings
 from ipviz.run import trace_of
 from ipviz.stability.timeline import envy_timeline
+from ipviz.structure import Evidence
+from ipviz.studies.realness import evidence_for
 from ipviz.tables import Dataset
 
 _HERE = Path(__file__).parent
@@ -94,6 +96,8 @@ def current_result() -> Result | None:
     If that fails or is stopped, a notice says so and this is the previous result, or None.
     """
     state = get_state()
+    if state.awaits_k:
+        _choose_k(state)
     run = compute(
         "run",
         (state.dataset.fingerprint, state.settings),
@@ -108,6 +112,30 @@ def current_result() -> Result | None:
         if len(state.notices) > notices:
             st.rerun()
     return state.result
+
+
+def _choose_k(state: AppState) -> None:
+    choice = compute(
+        "choice",
+        (state.dataset.fingerprint, state.settings.seed),
+        partial(choose_k_for, state.dataset, state.settings.seed),
+        label="Choosing k",
+        otherwise=f"The run keeps k = {state.settings.k}.",
+    )
+    if choice is not None:
+        state.accept_k(choice)
+        # The control for k is already drawn.
+        st.rerun()
+
+
+def evidence_on(result: Result) -> Evidence | None:
+    """Test whether the clusters of a result are real groups. Call it once on a page."""
+    return compute(
+        "evidence",
+        (result.dataset.fingerprint, result.settings),
+        partial(evidence_for, result.run, result.settings.seed),
+        label="Testing whether the groups are real",
+    )
 
 
 def open_in_play(

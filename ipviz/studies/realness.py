@@ -48,7 +48,7 @@ def with_realness(verdict: Verdict, evidence: Evidence | None, names: Labels) ->
 def in_words(evidence: Evidence | None, names: Labels) -> tuple[str, str]:
     """A heading of a few words, and what it means. `names` are those of the clusters."""
     if evidence is None:
-        why = f"That takes the mean aggregate, at most {_MOST_TESTED} clusters, and enough rows."
+        why = f"The test needs the mean, at most {_MOST_TESTED} clusters, and enough rows."
         return "Whether these are real groups was not tested.", why
 
     def those(clusters: Sequence[int], one: str, many: str) -> str:

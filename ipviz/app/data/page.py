@@ -83,7 +83,7 @@ def _question(editor: DataEditor, file: OwnFile, dataset: Dataset) -> None:
     if st.session_state.pop(_ANSWERED, False) and editor.problem is None:
         if editor.wants_check:
             go_to_inspect()
-        # Open at the last step, or the random start would be taken for the clusters found.
+        # Open at the last step, or the start would be taken for the clusters found.
         editor.state.opening = Position(-1)
         st.switch_page(PAGES["Play"][0])
 

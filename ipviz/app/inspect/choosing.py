@@ -11,7 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from ipviz import thresholds
 from ipviz.app.inspect.inspection import COLUMN, GUEST, RUN, Inspection
-from ipviz.app.shell import current_result
+from ipviz.app.shell import current_result, evidence_on
 from ipviz.app.state.app_state import AppState
 from ipviz.app.state.editor import DataEditor
 from ipviz.app.widgets import controls as widgets
@@ -28,6 +28,7 @@ from ipviz.studies.audited import (
     with_label_column,
 )
 from ipviz.studies.naming import renamed
+from ipviz.studies.realness import with_realness
 from ipviz.studies.verdict import Verdict, judge, judge_run
 from ipviz.tables import Dataset, with_choices
 from ipviz.tables.notes import quote
@@ -145,6 +146,8 @@ def _step_of_run(state: AppState, inspection: Inspection, row: DeltaGenerator) -
     if step == last:
         as_run = (aggregate, alpha) == (run.aggregate, own_alpha)
         verdict = judge_run(dataset, run, audit=None if as_run else audited.audit)
+        if dataset is state.own_dataset and result.settings.start != "labels":
+            verdict = with_realness(verdict, evidence_on(result), run.cluster_names)
     else:
         verdict = judge(audited, check_sizes=False)
     return Case(

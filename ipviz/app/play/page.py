@@ -8,6 +8,7 @@ import streamlit as st
 from ipviz.app.hosts.player import FILL_SCREEN, player
 from ipviz.app.play.comparing import compare_menu, runs_beside
 from ipviz.app.play.controls import controls, more_settings
+from ipviz.app.play.k_choice import k_choice_strip
 from ipviz.app.play.saving import save_menu
 from ipviz.app.shell import current_result, page
 from ipviz.app.state.app_state import AppState, Position
@@ -47,6 +48,11 @@ def play_page() -> None:
         st.button("Reset", icon=":material/restart_alt:", help=about, on_click=state.reset)
     with stage:
         result = current_result()
+        # The place is kept even when it is empty, or the player would be mounted anew.
+        strip = st.empty()
+        if result:
+            with strip:
+                k_choice_strip(state, result)
         title, beside = runs_beside(state, result) if result else ("", {})
         shown = result and player(
             result.dataset,

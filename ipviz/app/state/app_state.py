@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from ipviz.choosing_k import KChoice
 from ipviz.datasets import Recipe
 from ipviz.figures.projections import View
 from ipviz.job.presets import (
@@ -27,6 +28,7 @@ from ipviz.job.search import (
 )
 from ipviz.job.settings import Limits, Settings, with_values
 from ipviz.run import Run
+from ipviz.structure import FEWEST_POINTS
 from ipviz.studies.naming import ClusterNames, renamed_run
 from ipviz.tables import Dataset
 
@@ -109,6 +111,10 @@ class AppState:
         Whether the visitor or their link picked `step`, which otherwise is just where runs open.
     opening : Position or None
         Where the next result opens, if not at its start.
+    auto_k : bool
+        Whether k is chosen for the upload, anew after each edit. Setting k by hand ends that.
+    chosen : (str, KChoice) or None
+        The last choice of k, with the fingerprint of its data.
     notices : list of str
         Plain text on what could not be done as asked, shown until dismissed or the setup changes.
     arrival : dict
@@ -134,6 +140,8 @@ class AppState:
     overrun: int = 0
     step_chosen: bool = False
     opening: Position | None = None
+    auto_k: bool = False
+    chosen: tuple[str, KChoice] | None = None
     notices: list[str] = field(default_factory=list)
     arrival: dict[str, str] = field(default_factory=dict)
 
@@ -147,6 +155,26 @@ class AppState:
         """Whether `result` is of the current data and settings."""
         result = self.result
         return bool(result and result.dataset is self.dataset and result.settings == self.settings)
+
+    @property
+    def finds_own_clusters(self) -> bool:
+        """Whether the search is for new clusters in the visitor's upload."""
+        return self.dataset is self.own_dataset and self.settings.start != "labels"
+
+    @property
+    def k_choice(self) -> KChoice | None:
+        """The choice of k, if one was made for the data on show."""
+        suits = self.finds_own_clusters and self.chosen
+        return suits[1] if suits and suits[0] == self.dataset.fingerprint else None
+
+    @property
+    def awaits_k(self) -> bool:
+        enough = self.dataset.n_points >= FEWEST_POINTS
+        return self.auto_k and self.finds_own_clusters and enough and self.k_choice is None
+
+    def accept_k(self, choice: KChoice) -> None:
+        self.change_settings(k=choice.k)
+        self.auto_k, self.chosen = True, (self.dataset.fingerprint, choice)
 
     @property
     def rival_in_force(self) -> Rival | None:
@@ -170,6 +198,7 @@ class AppState:
         return self.wanted or unforced(self.settings, self.dataset)
 
     def change_settings(self, **changes: Any) -> None:
+        self.auto_k &= "k" not in changes or self.dataset is not self.own_dataset
         self.wanted = with_values(self._wish, changes)
         self.settings = fit_settings(self.wanted, self.dataset)
         self.notices.clear()
@@ -209,6 +238,7 @@ class AppState:
         """Return to the first screen or, if an upload is on show, to its first settings."""
         if self.dataset is self.own_dataset:
             self.open(self.dataset, usual_settings(self.dataset), position=Position())
+            self.auto_k, self.chosen = False, None
         else:
             dataset = OPENING_RECIPE.build()
             self.open(dataset, OPENING_SETTINGS, recipe=OPENING_RECIPE, position=Position())
@@ -283,7 +313,8 @@ class AppState:
         if self.opening is not None:
             self.step, self.point = self.opening.step, self.opening.point
         elif not self.up_to_date:
-            self.step, self.point = 0, self.point if same_data else None
+            self.step = -1 if self._stays_at_result() else 0
+            self.point = self.point if same_data else None
             self.step_chosen = False
         if self.opening is not None or not self.up_to_date:
             self.overrun = max(0, self.step + 1 - len(run.steps))
@@ -291,6 +322,18 @@ class AppState:
             self.notices.append(f"There is no step {self.step:,} in this run; showing its last.")
         self.step = len(run.steps) - 1 if self.step < 0 else min(self.step, len(run.steps) - 1)
         self.result, self.opening = self._named(run), None
+
+    def _stays_at_result(self) -> bool:
+        """Whoever is looking at the clusters of their own data wants the new ones, not a start.
+
+        Another algorithm or start is different, because it is picked in order to be watched.
+        """
+        last, now = self.result, self.settings
+        if last is None or self.dataset is not self.own_dataset:
+            return False
+        same_search = (last.settings.algorithm, last.settings.start) == (now.algorithm, now.start)
+        at_end = self.step == len(last.run.steps) - 1
+        return at_end and same_search and last.dataset.title == self.dataset.title
 
     def _named(self, found: Run) -> Result:
         """A repair takes the names of the clustering that it began from, unless it has its own."""

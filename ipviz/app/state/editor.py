@@ -13,7 +13,6 @@ from ipviz.app.state.app_state import AppState
 from ipviz.app.state.column_roles import UNUSED, ColumnRoles, changes_for
 from ipviz.datasets import Recipe
 from ipviz.job.results import read_with_settings
-from ipviz.job.search import usual_start
 from ipviz.progress import Progress, silent
 from ipviz.tables import (
     NO_COLUMN,
@@ -233,13 +232,14 @@ class DataEditor:
             self.choose_in_use(labels=dataset.clustering_columns[0])
 
     def find_clusters(self) -> None:
-        """Prepare for a fresh search, bringing back rows left out for having no cluster."""
+        """Prepare to choose k and search, bringing back rows left out for having no cluster."""
         self.wants_check, dataset = False, self.state.dataset
         lost_rows = any(note.warning and note.option in _OF_LABELS for note in dataset.notes)
         if lost_rows and self.pending is None:
             self.choose_in_use(labels=NO_COLUMN, features=dataset.feature_columns or None)
-        if self.state.settings.start == "labels":
-            self.state.change_settings(start=usual_start(self.state.dataset))
+        # The default start is the one with which k is chosen, so the result is the one tested.
+        self.state.change_settings(start=None)
+        self.state.auto_k, self.state.chosen = True, None
 
     def accept(self, file: OwnFile) -> None:
         """Take the outcome of ``pending.loaded()``."""

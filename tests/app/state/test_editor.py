@@ -67,7 +67,8 @@ def test_chosen_labels_become_the_start(editor):
     editor.find_clusters()
     editor.choose(scaling="none")
     finish(editor)
-    assert editor.state.settings.start == "random"
+    assert editor.state.settings.start is None
+    assert editor.state.awaits_k
 
 
 def test_a_former_clustering_stays_out_and_finding_clusters_brings_rows_back(editor):
