@@ -46,7 +46,8 @@ _FIREFOX_PREFERENCES: dict[str, str | float | bool] = {
     "network.captive-portal-service.enabled": False,
     "network.connectivity-service.enabled": False,
 }
-_STARTING_SECONDS = 120
+_FIREFOX_DOWNLOADS: dict[Browser | None, Path] = {}
+_STARTING_SECONDS = _SAVING_SECONDS = 120
 
 
 @dataclass(frozen=True)
@@ -76,10 +77,14 @@ def chromium(path: str | None = None) -> Iterator[Browser]:
 @contextmanager
 def firefox(path: str) -> Iterator[Browser]:
     """Drive an ordinary Firefox through WebDriver BiDi, so no special build is needed."""
-    with sync_playwright() as playwright:
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.firefox.launch(
-            channel="moz-firefox", executable_path=path, firefox_user_prefs=_FIREFOX_PREFERENCES
+            channel="moz-firefox",
+            executable_path=path,
+            firefox_user_prefs=_FIREFOX_PREFERENCES,
+            downloads_path=folder,
         )
+        _FIREFOX_DOWNLOADS[browser] = Path(folder)
         try:
             yield browser
         finally:
@@ -119,9 +124,25 @@ def listening(
 
 def download_from(button: Locator) -> Path:
     """Press a download button, once."""
+    if folder := _FIREFOX_DOWNLOADS.get(button.page.context.browser):
+        return _new_file_from(button, folder)
     with button.page.expect_download() as saved:
         button.click()
     return saved.value.path()
+
+
+def _new_file_from(button: Locator, folder: Path) -> Path:
+    """Playwright drops Firefox's news of a download that a script began, so watch the folder."""
+    before = set(folder.iterdir())
+    button.click()
+    deadline = time.monotonic() + _SAVING_SECONDS
+    while time.monotonic() < deadline:
+        new = list(set(folder.iterdir()) - before)
+        # Until it is whole, the file is empty and has a second one beside it.
+        if len(new) == 1 and new[0].suffix != ".part" and new[0].stat().st_size:
+            return new[0]
+        time.sleep(0.1)
+    raise TimeoutError("Firefox saved no file.")
 
 
 def session_of(page: Page) -> str:
