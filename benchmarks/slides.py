@@ -1,5 +1,6 @@
 """A hundred frames of the first screen's run, as a GIF and as the pages of a PDF."""
 
+import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -18,6 +19,9 @@ def measure(quick: bool) -> Iterator[Row]:
         # The first one pays for loading Matplotlib, as a user does.
         for ending in ("gif", "pdf"):
             path = Path(folder, f"run.{ending}")
+            before = time.process_time()
             seconds, _ = timed(partial(run.save, path, steps=range(frames)))
             work = f"`Run.save`, {frames} frames of the first screen's run, {ending.upper()}"
-            yield Row(work, seconds, "s", "at most", 20, f"{path.stat().st_size / 1e6:.1f} MB")
+            busy, megabytes = time.process_time() - before, path.stat().st_size / 1e6
+            detail = f"{busy:.1f} s of CPU, {megabytes:.1f} MB"
+            yield Row(work, seconds, "s", "at most", 20, detail)

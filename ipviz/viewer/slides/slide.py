@@ -61,6 +61,12 @@ class Slide:
         self.fonts = fonts_for([*written, self._warning, *map(str, run.cluster_names)])
         self.sheet = Sheet(self.fonts, dpi)
         self.note = note
+        self._values = np.array([each.potential for each in run.steps])
+        self._bounds = np.array([each.band or (each.potential,) * 2 for each in run.steps])
+        self._marked = {
+            name: [at for at, each in enumerate(run.steps) if name in _marks_of(each)]
+            for name in _MARKS
+        }
         self._doubted = bool(recording.verdict.doubts)
         self._warned = self.last in steps or self._doubted
 
@@ -166,8 +172,7 @@ class Slide:
     def _curve(self, step: int, box: Box) -> None:
         """The potential up to `step`. The rest of the run is faint."""
         sheet, steps, now = self.sheet, self.run.steps, self.run.steps[step]
-        values = np.array([each.potential for each in steps])
-        band = np.array([each.band or (each.potential,) * 2 for each in steps])
+        values, band, marked = self._values, self._bounds, self._marked
         figure = f"{'≈ ' if now.estimated else ''}{wording.number(now.potential)}"
         room = box.right - box.left - 12
         room -= sheet.text(box.right, box.top + 8, figure, 20, bold=True, align="right")
@@ -179,10 +184,6 @@ class Slide:
             lines = sheet.wrap(title, _LABEL, room, 2)
             self._paragraph(box.left, box.top + 9 - 10 * len(lines), lines, _LABEL, INK)
 
-        marked = {
-            name: [at for at, each in enumerate(steps) if name in _marks_of(each)]
-            for name in _MARKS
-        }
         bottom = box.bottom - 24 - self._curve_key([name for name in marked if marked[name]], box)
         finite = band[np.isfinite(band)]
         low, high = (finite.min(), finite.max()) if finite.size else (0, 1)
