@@ -214,10 +214,12 @@ class _LessonData:
                 "usual": usual,
                 "trials": trials,
             }
-        steps = range(len(exhibit.run.steps))
-        sketches = [self.sketches.add(exhibit.sketch(step).to_json()) for step in steps]
+        # A board has at most ten clusters, so each point's is one digit.
+        sketches = [exhibit.sketch(step) for step in range(len(exhibit.run.steps))]
+        steps = [(each.clusters, "".join(map(str, each.codes))) for each in sketches]
+        named["sketch"] = self.sketches.add(sketches[0].to_json())
         recording = _recording(exhibit, spoilers=False)
-        return named | {"kind": "replay", "recording": recording, "sketches": sketches}
+        return named | {"kind": "replay", "recording": recording, "steps": steps}
 
     def trial(self, experiment: Experiment, samples: int, seed: int) -> _Json:
         screen = screen_of(self.lesson, "answered", None, samples, seed)

@@ -2,8 +2,8 @@
 
 import hashlib
 import io
+import threading
 import zipfile
-from functools import cache
 from pathlib import Path
 
 from ipviz.progress import Progress, silent
@@ -12,6 +12,9 @@ from ipviz.tables.notes import quoted_listing
 
 # This lists the site's files with their checksums, so that a later run knows what it may replace.
 MANIFEST = "assets/ipviz-files.txt"
+
+_ZIPS: list[bytes] = []
+_ZIPPING = threading.Lock()
 
 
 def write_site(folder: Path, progress: Progress = silent) -> int:
@@ -33,10 +36,16 @@ def write_site(folder: Path, progress: Progress = silent) -> int:
     return len(files) + 1
 
 
-@cache
-def site_zip() -> bytes:
-    files = site_files()
-    files[MANIFEST] = "".join(_manifest_line(*each) for each in files.items()).encode()
+def site_zip(progress: Progress = silent) -> bytes:
+    """The zip is made once, even if a whole class asks for it at the same moment."""
+    with _ZIPPING:
+        if not _ZIPS:
+            _ZIPS.append(zipped(site_files(progress)))
+        return _ZIPS[0]
+
+
+def zipped(site: dict[str, bytes]) -> bytes:
+    files = site | {MANIFEST: "".join(_manifest_line(*each) for each in site.items()).encode()}
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, data in files.items():

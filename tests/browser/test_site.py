@@ -144,6 +144,14 @@ def test_a_host_serves_it_under_any_path_even_with_storage_blocked(new_page, sit
         expect(page.get_by_test_id("ipviz-verdict")).to_contain_text("Stable")
         assert not [url for url in asked if "plotly" in url]
 
+        page.goto("potential.html")
+        button(page, "It ends higher").click()
+        button(page, "Skip to the answer").click()
+        button(page, "Open in Sandbox").click()
+        ending = LESSONS["potential"].build().replay.sketch(-1)
+        expect(page).to_have_url(re.compile("drawing="))
+        assert read_link(page.url.partition("drawing=")[2]).to_json() == ending.to_json()
+
         page.goto("sampling.html")
         button(page, "Much too low").click()
         page.get_by_role("radio", name="100").click()

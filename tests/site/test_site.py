@@ -17,7 +17,7 @@ from ipviz.job.presets import presets_for
 from ipviz.site import saving
 from ipviz.site.markup import html_of, math_html
 from ipviz.site.pages import site_files
-from ipviz.site.saving import MANIFEST, site_zip, write_site
+from ipviz.site.saving import MANIFEST, write_site, zipped
 
 SMALL = {"index.html": b"one", "old.html": b"two", "assets/site.js": b"three"}
 
@@ -60,6 +60,7 @@ def test_every_page_is_there_and_refers_only_to_files_of_the_site(files):
             assert urlsplit(address).path in files or (tag, address) == ("a", ADDRESS), name
     from_index = {address for _, address in addresses_in(files["index.html"])}
     assert set(pages) <= from_index
+    assert max(map(len, pages.values())) < 600_000
 
 
 @pytest.mark.slow
@@ -114,5 +115,5 @@ def test_a_file_is_no_folder(small, tmp_path):
 
 def test_the_zip_holds_what_the_command_writes(small, tmp_path):
     write_site(tmp_path)
-    with zipfile.ZipFile(io.BytesIO(site_zip.__wrapped__())) as archive:
+    with zipfile.ZipFile(io.BytesIO(zipped(small))) as archive:
         assert {name: archive.read(name) for name in archive.namelist()} == contents_of(tmp_path)

@@ -6,7 +6,7 @@ from pathlib import Path
 import streamlit as st
 
 from ipviz.app.components import component
-from ipviz.app.hosts.downloads import download_with_icon
+from ipviz.app.hosts.downloads import download_with_progress
 from ipviz.app.learn.exhibits import Attempt, OnShow, attempt_at, show
 from ipviz.app.pages import PAGES
 from ipviz.app.sandbox.page import open_in_sandbox
@@ -71,8 +71,13 @@ def _contents(current: str) -> None:
             st.page_link(PAGES["Learn"][0], label=label, query_params={"lesson": name})
     with st.container(key="ipviz-course-zip", width="content"):
         about = "The whole course as web pages that need no server, to keep or to put on a site."
-        download_with_icon(
-            "Course (zip)", site_zip, "ipviz-course.zip", type="tertiary", help=about
+        download_with_progress(
+            "Course (zip)",
+            site_zip,
+            "ipviz-course.zip",
+            icon=":material/download:",
+            type="tertiary",
+            help=about,
         )
     # The browser answers this button itself; see following.js.
     st.button("Present", key="ipviz-present", icon=":material/fullscreen:", type="tertiary")

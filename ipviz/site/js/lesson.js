@@ -17,7 +17,7 @@ import { showPicture } from "./pictures.js";
  * @typedef {{why: number, caveat: number, statement: number, asides: [string, number][]}} Words
  * @typedef {Words & {exhibits: number[], prompt: number}} Screen
  * @typedef {{kind: "drawing", sketch: number, point: number | null, axes: [string, string], mode: import("../../viewer/board/js/board.js").Mode}} Drawing
- * @typedef {{kind: "replay", recording: string, sketches: number[]}} Replay
+ * @typedef {{kind: "replay", recording: string, sketch: number, steps: [string[], string][]}} Replay
  * @typedef {{kind: "experiment", counts: number[], usual: number, trials: (Picture & {words: Words})[][]}} Experiment
  * @typedef {{title: string} & (Drawing | Replay | Experiment | ({kind: "picture"} & Picture))} Exhibit
  *
@@ -162,7 +162,7 @@ class Lesson {
     if (phase === "watching") {
       const skip = () => {
         // The answer speaks of how the run ends, so the player goes there.
-        const step = exhibit.kind === "replay" ? exhibit.sketches.length - 1 : 0;
+        const step = exhibit.kind === "replay" ? exhibit.steps.length - 1 : 0;
         this.#shownKey = "";
         this.change({ answered: true, positions: { [exhibit.title]: { step, row: null } } });
       };
@@ -228,7 +228,7 @@ class Lesson {
   }
 
   /** @param {Replay & {title: string}} replay @param {HTMLElement} place */
-  #showReplay({ title, recording, sketches }, place) {
+  #showReplay({ title, recording, sketch, steps }, place) {
     const position = this.attempt.positions[title] ?? { step: 0, row: null };
     let onMove = () => {};
     const player = new Player(place, decode(recording), () => onMove(), { roomy: true });
@@ -242,7 +242,13 @@ class Lesson {
     return {
       redraw: () => player.followTheme(),
       destroy: () => player.destroy(),
-      sketch: () => this.#sketch(sketches[Math.min(clock.step, sketches.length - 1)]),
+      sketch: () => {
+        // Beside a longer run, the clock goes past this one's end.
+        const [clusters, codes] = steps[Math.min(clock.step, steps.length - 1)];
+        const start = this.#sketch(sketch);
+        const points = start.points.map((point, i) => ({ ...point, cluster: Number(codes[i]) }));
+        return { ...start, clusters, points };
+      },
     };
   }
 }
