@@ -23,6 +23,7 @@ from ipviz.tables.options import ReadOptions
 from ipviz.tables.reading import orange
 from ipviz.tables.reading.grid import Grid
 from ipviz.tables.reading.numbers import TOTAL, is_missing, looks_numeric
+from ipviz.tables.reading.vectors import looks_like_vector
 
 COMMENT = re.compile(r"\s*(#|%|//|```)")
 _RULE = re.compile(r"[-=:+| ]*[-=]{3}[-=:+| ]*")
@@ -264,7 +265,9 @@ class TopRows:
         width = min(_COLUMNS, int(self.extents.max()))
         self.rows = [(row + [""] * width)[:width] for row in rows]
         self.lines = lines
-        self.numeric = np.array([[looks_numeric(cell) for cell in row] for row in self.rows])
+        self.numeric = np.array(
+            [[looks_numeric(cell) or looks_like_vector(cell) for cell in row] for row in self.rows]
+        )
         wordy = ~self.numeric & ~np.array([[is_missing(cell) for cell in row] for row in self.rows])
         lower = slice(len(rows) // 2, None)
         numeric_columns = self.numeric[lower].sum(axis=0) > wordy[lower].sum(axis=0)

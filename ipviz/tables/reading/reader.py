@@ -43,7 +43,7 @@ from ipviz.tables.reading.pairs import with_pairs
 from ipviz.tables.reading.reshaping import pivoted, transposed
 from ipviz.tables.reading.source import Source
 from ipviz.tables.reading.table import Table, distinct_names, find_saved_result
-from ipviz.tables.reading.vectors import holds_vectors, looks_like_vector
+from ipviz.tables.reading.vectors import holds_vectors
 
 
 def read_file(
@@ -92,8 +92,6 @@ def _read(data: bytes | str, title: str, options: ReadOptions) -> Table:
         data, options = data.encode(errors="replace"), dataclasses.replace(options, encoding=None)
     limits.check_bytes(len(data))
     source = open_source(data, options)
-    if options.header is None and any(map(looks_like_vector, source.header or ())):
-        source = open_source(data, dataclasses.replace(options, header=False))
     if not source.cells or not len(source.cells[0]):
         raise TableError("The table has no rows.")
     limits.check_shape(len(source.cells[0]), len(source.cells))

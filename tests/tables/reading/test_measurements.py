@@ -176,6 +176,12 @@ def test_a_faulty_vector_is_an_error_that_names_its_line(cell, problem):
     assert read(BODY, {"v": cells}, exclude=("v",)).feature_columns == tuple(BODY)
 
 
+@pytest.mark.parametrize("header", [True, False])
+def test_a_row_with_a_vector_is_never_a_heading(header):
+    frame = pd.DataFrame({"tokens": ["#DIV/0!", *range(1, N)], "v": map(str, VECTORS.tolist())})
+    np.testing.assert_array_equal(load(frame.to_csv(index=False, header=header)).X, VECTORS)
+
+
 def test_a_missing_vector_is_a_gap():
     dataset = read({"note": NAMES, "v": ["", *(str(row.tolist()) for row in VECTORS[1:])]})
     np.testing.assert_array_equal(dataset.X, VECTORS[1:])
