@@ -6,7 +6,8 @@
   const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT);
   // Formulas stack their own parts, and have an unseen copy for screen readers.
   // The player's hint goes out of sight, whole, where it does not fit.
-  const skipped = ".katex-mathml, .hovertext, .ipviz-hint, kbd, option, style";
+  // A curve's cursor is an opaque marker, which covers another where two runs have one value.
+  const skipped = ".katex-mathml, .hovertext, .ipviz-hint, .ipviz-cursor, kbd, option, style";
   const isScrolledAway = (element, box) => {
     if (element === root) return false;
     const { top, bottom } = element.getBoundingClientRect();
