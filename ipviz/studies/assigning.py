@@ -137,7 +137,7 @@ def assign(result: Dataset, table: Table, progress: Progress = silent) -> Assign
         place = table.place(rows[~measured])
         notes.append(Note(f"Left out {place}: too few values to compare with the old rows.", True))
         rows, distances = rows[measured], distances[:, measured]
-    far = (distances > _reaches(result, codes, aggregate, progress)[:, None]).all(axis=0)
+    far = (distances - _reaches(result, codes, aggregate, progress)[:, None]).min(axis=0) > 0
     return Assignment(table, rows, names, distances, far, (*_doubts_about(result), *notes))
 
 

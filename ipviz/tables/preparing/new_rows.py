@@ -185,7 +185,7 @@ def _scaled_like(X: Floats, old: Floats, dataset: Dataset) -> Floats:
 
 
 def _leave_out_unfit(X: Floats, rows: Rows, metric: str) -> None:
-    rows.leave_out(~(np.abs(X) < 1e150).all(axis=1), "values too large to measure")
+    rows.leave_out(~(np.abs(X).max(axis=1) < 1e150), "values too large to measure")
     while len(used := np.flatnonzero(rows.used)):
         try:
             check_rows(X[used], metric)
