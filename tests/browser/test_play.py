@@ -52,7 +52,7 @@ def test_playing_needs_no_server_and_reruns_resend_nothing_large(page):
 
     page.on("websocket", watch)
     visit(page)
-    assert max(received) > 1_000_000
+    assert sum(received) < 500_000
     page.get_by_label("Speed").select_option("20")
     sent.clear()
     received.clear()
@@ -63,7 +63,8 @@ def test_playing_needs_no_server_and_reruns_resend_nothing_large(page):
     expect(page).to_have_url(re.compile(r"step=\d+"))
     enter(page, "Clusters, k", 3)
     expect(clusters(page)).to_have_count(3)
-    assert sum(received) < 1_000_000
+    # A phone at 50 kB/s gets this in 3 s, and the player's own code would not fit in it.
+    assert sum(received) < 150_000
 
 
 def test_a_link_opens_the_same_picture_on_a_fresh_server(new_page, server, fresh_server):
