@@ -67,7 +67,7 @@ def make_points(
     may_be_zeros = _blanks_may_be_zeros(table, features, choices)
     imputed = _handle_gaps(table, features, rows, choices.missing, metric, may_be_zeros)
     if may_be_zeros and rows.used.sum() < _FEWEST_COMPLETE_ROWS and choices.missing is None:
-        problem = f"Only {rows.used.sum()} of {before.sum():,} rows have no gap."
+        problem = f"Gaps leave {rows.used.sum()} of the {before.sum():,} rows to cluster."
         raise TableError(f"{problem} {_BLANK_IS_ZERO}", "missing", _READ_AS_ZERO)
     if may_be_zeros and not rows.loss_notes() and choices.missing != "leave-out":
         rows.notes.append(Note.of_doubt(_BLANK_IS_ZERO, "missing", _READ_AS_ZERO))
