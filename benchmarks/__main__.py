@@ -8,6 +8,7 @@ import platform
 from benchmarks.report import HEADER
 
 SUITES = (
+    "groups",
     "exact",
     "choosing_k",
     "million",

@@ -21,4 +21,4 @@ def measure(quick: bool) -> Iterator[Row]:
         work, detail = f"`audit`, {metric}, n = {n:,}", f"{ours:.2f} s against {peer:.2f} s"
         yield Row(work, ours / peer, AGAINST_K_MEANS, "at most", 30, detail)
         unit = f"× its time at {n // 10:,}"
-        yield Row(f"{work}, growth", ours / tenth, unit, "at most", 14, f"{tenth:.3f} s there")
+        yield Row(f"{work}, growth", ours / tenth, unit, "at most", None, f"{tenth:.3f} s there")

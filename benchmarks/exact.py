@@ -54,7 +54,7 @@ def _auto(n: int) -> Iterator[Row]:
 def _grid(every: int) -> Iterator[Row]:
     cells = list(grid_data.cells(grid_data.FOLDER))[::every]
     ours = peer = 0.0
-    stable, stable_by_k_means, prices = 0, 0, []
+    stable, stable_by_k_means, gains = 0, 0, []
     for _, X, metric, k in cells:
         seconds, run = timed(partial(ipviz.cluster, X, k, metric=metric))
         ours += seconds
@@ -62,13 +62,13 @@ def _grid(every: int) -> Iterator[Row]:
         baseline = ipviz.audit(X, KMeans(k, n_init=1, random_state=0).fit_predict(X), metric=metric)
         stable += _negative(silhouette_samples(X, run.labels, metric=metric)) == 0
         stable_by_k_means += baseline.n_envious == 0
-        prices.append(run.audit.potential / baseline.potential)
+        gains.append(run.audit.silhouette.mean() - baseline.silhouette.mean())
     work, detail = f"`auto`, {len(cells)} grid cells", f"{ours:.1f} s against {peer:.1f} s"
     yield Row(work, ours / peer, "× the time of `KMeans(n_init=10)`", "at most", 5, detail)
     detail = f"k-means: {stable_by_k_means}"
     yield Row(f"{work}, with no envy", stable, "cells", "at least", len(cells), detail)
-    for which, price, target in (("median", np.median(prices), 1.02), ("worst", max(prices), 1.15)):
-        yield Row(f"{work}, {which} potential", float(price), "× k-means'", "at most", target)
+    for which, gain, target in (("mean", np.mean(gains), 0.015), ("worst", min(gains), -0.03)):
+        yield Row(f"{work}, {which} silhouette", float(gain), "above k-means'", "at least", target)
 
 
 def _adult(rows: int | None) -> Row:

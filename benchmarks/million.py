@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
+from sklearn.cluster import KMeans
 
 import ipviz
 from benchmarks import timing
@@ -16,6 +17,44 @@ def measure(quick: bool) -> Iterator[Row]:
     yield from _blobs(150_000 if quick else 1_000_000, checked=500 if quick else 2_000)
     for n in (30_000,) if quick else (100_000, 200_000):
         yield from _uniform(n)
+    yield _cliff(30_000 if quick else 99_000)
+    yield _plain_groups(30_000 if quick else 150_000)
+    yield from _hard(6_000 if quick else 20_000, 20_000 if quick else 120_000)
+
+
+def _cliff(n: int) -> Row:
+    more = n * 10 // 9
+    ours, peer = (timed(partial(ipviz.cluster, blobs(size)[0], K), 3)[0] for size in (n, more))
+    detail = f"{ours:.2f} s against {peer:.2f} s"
+    return Row(f"`auto`, n = {n:,}", ours / peer, f"× its time at {more:,}", "at most", 1.5, detail)
+
+
+def _plain_groups(n: int) -> Row:
+    rng = np.random.default_rng(0)
+    groups = rng.choice(6, n, p=[0.6, 0.15, 0.1, 0.07, 0.05, 0.03])
+    X = rng.normal(np.eye(10)[groups] * 8 / np.sqrt(2))
+    ours, run = timed(partial(ipviz.cluster, X, 6), 2)
+    peer, _ = timed(partial(KMeans(6, n_init=10, random_state=0).fit, X), 2)
+    work, detail = f"`auto`, six plain groups, n = {n:,}", f"{ours:.2f} s against {peer:.2f} s"
+    unit = "× the time of `KMeans(n_init=10)`"
+    return Row(work, ours / peer, unit, "at most", 2, f"{detail}; {run.status}")
+
+
+def _hard(few: int, many: int) -> Iterator[Row]:
+    """Data with no groups, on which removing envy takes very many moves."""
+    rng = np.random.default_rng(0)
+    seconds, run = timed(partial(ipviz.cluster, rng.standard_t(3, (few, 30)), K))
+    work, detail = f"`auto`, heavy tails, n = {few:,}, d = 30", f"{seconds:.1f} s; {run.status}"
+    yield Row(work, run.audit.n_envious, "envious", "at most", 0, detail)
+    for name, X, k in (
+        ("heavy tails", rng.standard_t(3, (many, 10)), K),
+        ("normal", rng.normal(size=(many, 5)), 110),
+    ):
+        ours, run = timed(partial(ipviz.cluster, X, k))
+        peer, audit = timed(partial(ipviz.audit, X, run.labels))
+        detail = f"{ours:.1f} s against {peer:.1f} s; {run.status}, {audit.n_envious:,} envious"
+        work = f"`auto`, {name}, n = {many:,}, k = {k}"
+        yield Row(work, ours / peer, "× the time of its exact audit", "at most", 3, detail)
 
 
 def _blobs(n: int, checked: int) -> Iterator[Row]:
@@ -33,12 +72,12 @@ def _blobs(n: int, checked: int) -> Iterator[Row]:
 
     ours, run = timed(partial(ipviz.cluster, X, K))
     work = f"`auto`, n = {n:,}"
-    yield Row(work, ours / peer, AGAINST_K_MEANS, "at most", 30, f"{ours:.1f} s; {run.status}")
+    yield Row(work, ours / peer, AGAINST_K_MEANS, "at most", 6, f"{ours:.1f} s; {run.status}")
     detail = f"scikit-learn finds {timing.envious_in_sample(X, run.labels, checked)} envious "
     detail += f"among {checked:,} random points"
     bound = run.audit.max_violation_bound
     yield Row(f"{work}, worst violation", bound, "or less, for certain", "at most", 1, detail)
-    yield Row(f"{work}, memory", peak_gigabytes(n), "GB", "at most", 2)
+    yield Row(f"{work}, memory", peak_gigabytes(n), "GB", "at most", 1)
 
 
 def _uniform(n: int) -> Iterator[Row]:

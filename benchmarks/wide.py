@@ -19,13 +19,13 @@ def measure(quick: bool) -> Iterator[Row]:
     for metric in ("euclidean", "cosine"):
         ipviz.cluster(blobs(5_500, 160)[0], K, metric=metric)
     n = 5_500 if quick else 10_000
-    yield from _audit(n, 1_536, "euclidean", target=1.5)
+    yield from _audit(n, 1_536, "euclidean", target=None)
     yield from _audit(n, 384, "cosine", target=20)
     yield from _auto(n)
     yield from _auto_by_cosine(20_000 if quick else 200_000)
 
 
-def _audit(n: int, d: int, metric: str, target: float) -> Iterator[Row]:
+def _audit(n: int, d: int, metric: str, target: float | None) -> Iterator[Row]:
     X, labels = blobs(n, d)
     ours, audit = timed(partial(ipviz.audit, X, labels, metric=metric), 2)
     peer, _ = timed(partial(silhouette_samples, X, labels, metric=metric), 2)

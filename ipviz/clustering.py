@@ -133,6 +133,9 @@ def cluster(
         refuse_conflicts(terms)
 
     space = locations.space
+    # In a repair within limits, rows of weight 0 stay where they are.
+    staying = locations.weightless if limited and codes is not None else None
+    max_steps = 10_000 + 20 * space.n if max_steps is None else max_steps
     if alpha is None:
         alpha = method.default_alpha(space.total_weight) if method.default_alpha else math.nan
     problem = Problem(
@@ -143,7 +146,7 @@ def cluster(
         init=start,
         prefer=prefer,
         rng=rng,
-        trace=Recorder(locations, 10_000 + 20 * space.n if max_steps is None else max_steps),
+        trace=Recorder(locations, max_steps, staying),
         progress=progress or silent,
     )
     run = conclude(problem, method, method.search(problem), names)

@@ -84,6 +84,15 @@ def islands() -> Construction:
     return Construction(np.vstack([_village(*part) for part in parts]), 4, None)
 
 
+def town_and_hamlets() -> Construction:
+    """One large group and two small. Halving it and joining them lowers the potential."""
+    turns = np.arange(40)
+    radii, angles = 2.6 * np.sqrt((turns + 0.5) / 40), turns * np.pi * (3 - np.sqrt(5))
+    town = np.column_stack([np.cos(angles), np.sin(angles)]) * radii[:, None]
+    hamlets = _village((8, 3.25), 5, 0.55), _village((8.5, -3.25), 5, 0.55)
+    return Construction(np.vstack([town, *hamlets]), 3, None)
+
+
 def chains() -> Construction:
     """Two arcs and a village: each is held together by short links only."""
     angles = np.linspace(0, np.pi, 10) + 0.04 * np.sin(np.arange(10) * 2)

@@ -44,6 +44,14 @@ _SHOWCASES = {
         seed=36,
         prefer="potential",
     ),
+    "uneven": _preset(
+        "Lower is not better",
+        "The start is right, with no envy. A lower potential joins two groups and halves the "
+        "third. Under More settings, prefer the best fit instead.",
+        constructions.town_and_hamlets,
+        "auto",
+        prefer="potential",
+    ),
     "restless": _preset(
         "Restless points",
         "The moves go round in a circle, until a nudge and a new start find a better way.",

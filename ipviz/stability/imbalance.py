@@ -23,7 +23,7 @@ _NEARLY_EMPTY, _SMALLEST_OFFERED = 0.05, 0.25
 _SHRUNK, _GROWN, _GROWN_PAST_ALL = 0.3, 1.6, 1.25
 # A small cluster is a real group if it has this many points, and its mean distance within is at
 # most this many times that of all clusters.
-_FEWEST_IN_A_GROUP, _LOOSE = 10, 1.25
+_FEWEST_IN_A_GROUP, _LOOSE = 4, 1.25
 
 
 class Imbalance(NamedTuple):
@@ -40,12 +40,16 @@ class Imbalance(NamedTuple):
     max_size: int | None = None
     # A larger threshold that is known to avoid it too.
     alpha: float | None = None
+    # Whether the only fault is a cluster of outliers, which a larger threshold would not prevent.
+    only_outliers: bool = False
 
     @property
     def warning(self) -> str:
         """The text and its remedies, in the words of the Python API."""
         limits = {"min_size": self.min_size, "max_size": self.max_size}
         sizes = " and ".join(f"{name}={size}" for name, size in limits.items() if size)
+        if self.only_outliers:
+            return f"{self.text} Look for outliers, or limit the sizes with {sizes}."
         alpha = f"alpha={self.alpha:g}" if self.alpha else "a slightly larger alpha, such as 1.05"
         return (
             f"{self.text} Try {alpha}, or limit the sizes with {sizes or 'min_size and max_size'}."
@@ -142,7 +146,12 @@ def _of_search(names: NDArray[Any], sizes: Floats, baseline: Baseline) -> Imbala
     bounds = [f"at {end} {size:,}" for end, size in (("least", least), ("most", most)) if size]
     remedy = f"Give every cluster {' and '.join(bounds)} points"
     return Imbalance(
-        " ".join(words), remedy, min_size=least, max_size=most, alpha=baseline.looser_alpha
+        " ".join(words),
+        remedy,
+        min_size=least,
+        max_size=most,
+        alpha=baseline.looser_alpha,
+        only_outliers=not (drained or most),
     )
 
 

@@ -19,6 +19,7 @@ TITLES = {entry.name: entry.title for entry in ALGORITHMS}
 # What each scene's description promises. Every line of pseudocode must light up in some scene.
 PROMISED = {
     "regroup": {"move", "merge", "split"},
+    "uneven": {"merge", "split"},
     "restless": {"nudge", "restart"},
     "median-restless": {"nudge", "restart"},
     "strays": {"move"},

@@ -33,6 +33,7 @@ _FEW_MOVED = 0.02
 # Silhouettes within this share of the best are a tie, which the potential breaks. The silhouette
 # alone would too often isolate outliers.
 _TIE = 0.02
+_FAR_WORSE = 0.7
 # If every result is lopsided, these starts are tried too, and then these multiples of
 # alpha, to find one to suggest.
 _MORE_STARTS = ("random", "k-means", "random", "random")
@@ -83,7 +84,7 @@ class Contest:
         winner = self._winner()
         self._record(winner)
         self.baseline = self.baseline._replace(small_groups=winner.small_groups)
-        if winner.attempt.settled and self._is_lopsided(winner):
+        if self._is_lopsided(winner) and not self._only_isolates(winner):
             self.baseline = self.baseline._replace(looser_alpha=self._looser_alpha())
         return winner.attempt
 
@@ -112,8 +113,7 @@ class Contest:
         self._enter(attempt, source, start)
         # These two starts have the same kind of sizes on any data, which count only if they hold.
         moved = np.average(attempt.table.labels != start.labels, weights=problem.space.weights)
-        holds = moved <= _FEW_MOVED and self._entries[-1].small_groups
-        if holds or not (source == _BY_GAPS or "random" in source):
+        if moved <= _FEW_MOVED or not (source == _BY_GAPS or "random" in source):
             self._add_to_baseline(start)
 
     def _add_to_baseline(self, table: EnvyTable) -> None:
@@ -132,6 +132,11 @@ class Contest:
         sizes = _sizes(entry.attempt.table)
         return imbalance(np.arange(len(sizes)), sizes, baseline=baseline) is not None
 
+    def _only_isolates(self, entry: _Entry) -> bool:
+        """Whether the sizes have no flaw, other than perhaps a cluster of outliers."""
+        drained = self._is_lopsided(entry._replace(small_groups=True))
+        return not (drained or is_swollen(_sizes(entry.attempt.table)))
+
     def _flaws(self, entry: _Entry) -> int:
         """How lopsided the sizes are. A cluster wasted on a few outliers counts the most."""
         if not self._is_lopsided(entry):
@@ -142,6 +147,9 @@ class Contest:
     def _winner(self) -> _Entry:
         if not (stable := [entry for entry in self._entries if entry.attempt.settled]):
             return min(self._entries, key=lambda entry: entry.attempt.worst)
+        # Avoiding a cluster of outliers is not worth a far worse fit.
+        bar = max((e.silhouette for e in stable if self._only_isolates(e)), default=0)
+        stable = [entry for entry in stable if entry.silhouette >= _FAR_WORSE * bar] or stable
         least = min(map(self._flaws, stable))
         fair = [entry for entry in stable if self._flaws(entry) == least]
         best = max(entry.silhouette for entry in fair)
@@ -179,7 +187,7 @@ class Contest:
         return "No point is envious, but another start fits about as well, at a lower potential"
 
     def _looser_alpha(self) -> float | None:
-        """The lowest of a few thresholds at which some start settles without becoming lopsided."""
+        """The lowest of a few thresholds at which some start settles without being drained."""
         problem = self._problem
         for factor in _LOOSER:
             alpha = round(factor * problem.alpha, 2)
@@ -187,7 +195,7 @@ class Contest:
                 trace = Recorder(problem.locations, problem.space.n)
                 attempt = Improver(replace(problem, alpha=alpha, trace=trace)).descend(start.copy())
                 entry = _Entry(attempt, 0, small_clusters_are_groups(attempt.table), [])
-                if attempt.settled and not self._is_lopsided(entry):
+                if attempt.settled and self._only_isolates(entry):
                     return alpha
         return None
 
