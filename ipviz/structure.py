@@ -2,7 +2,7 @@
 
 Two questions can, and both need only distances. Random halves of the points are clustered, and the
 other half joins the nearest of those clusters. Do the clusters come back (Hennig's clusterwise
-stability)? And does a gap part every pair of them? docs/algorithms.md has the details.
+stability)? And does a gap part every pair of them? docs/choosing-k.md has the details.
 """
 
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ import numpy as np
 from ipviz.algorithms.auto.search import AUTO
 from ipviz.arrays import Bools, Floats, Ints, total_by
 from ipviz.distances.locations import Locations
+from ipviz.distances.space import MatrixSpace
 from ipviz.progress import Progress, silent
 from ipviz.search.problem import Problem
 from ipviz.search.recorder import Recorder
@@ -147,7 +148,11 @@ class Halves:
         cuts = (np.array_split(order[labels[order] >= 0], 2) for order in self._orders)
         for kept, held_out in (pair for cut in cuts for pair in permutations(cut)):
             progress("Clustering halves of the points", None)
-            found = self.search(self.sample.subset(kept, weights[kept]), k, progress).labels
+            half = self.sample.subset(kept, weights[kept])
+            if isinstance(half.space, MatrixSpace):
+                # A small half need not avoid the kernels if the whole has loaded them anyway.
+                half.space.compiled = space.compiled
+            found = self.search(half, k, progress).labels
             sums = np.array([space.sums_to(kept[found == c], held_out) for c in range(k)])
             means = sums / total_by(found, weights[kept], k)[:, None]
             pairs = labels[held_out] * k + means.argmin(axis=0)

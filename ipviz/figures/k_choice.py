@@ -20,6 +20,7 @@ def choice_figure(choice: KChoice, shown: int) -> go.Figure:
     """A bar for each k, with a frame around the one that is `shown`."""
     frame = choice.to_frame()
     figure = go.Figure(layout=theme.layout(barmode="overlay", bargap=0.25, dragmode=False))
+    figure.update_layout(margin={"t": 22, "b": 24})
     for structure, colour in _COLOURS.items():
         rows = frame[frame["structure"] == structure]
         figure.add_bar(
