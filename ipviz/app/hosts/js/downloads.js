@@ -108,10 +108,9 @@ class DownloadChannel {
     if (answer.serial === this.serial || !this.orders.length) return;
     this.serial = answer.serial;
     const [order] = this.orders;
-    if (answer.id === order.id && "doing" in answer) {
-      order.toast.say(
-        `${order.label}: ${answer.doing.replace(/^./, (first) => first.toLowerCase())}…`,
-      );
+    if ("doing" in answer) {
+      const doing = answer.doing.replace(/^./, (first) => first.toLowerCase());
+      if (answer.id === order.id) order.toast.say(`${order.label}: ${doing}…`);
     } else if (answer.id === order.id) {
       if ("error" in answer) order.toast.fail(`${order.label} was not saved. ${answer.error}`);
       if ("error" in answer || order.take(answer, component.data.subarray(end + 1))) {
