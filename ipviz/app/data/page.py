@@ -56,9 +56,13 @@ def data_page() -> None:
 def _problem(editor: DataEditor) -> None:
     place = st.empty()
     if editor.problem is not None:
+        in_use = editor.file_in_use
+        after = f"{editor.state.dataset.title} is still in use."
+        if in_use and in_use.token == editor.source:
+            after = "The data in use is unchanged."
         with place.container(horizontal=True, vertical_alignment="center"):
             st.error(
-                as_typed(f"{editor.problem} {editor.state.dataset.title} is still in use."),
+                as_typed(f"{editor.problem} {after}"),
                 icon=":material/error:",
             )
             if remedy := editor.failed and editor.failed.remedy:

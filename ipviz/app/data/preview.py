@@ -58,6 +58,7 @@ def scatter(dataset: Dataset, projection: Projection, column: str | None) -> Spe
     traces = ringed_points(projection.xy, codes, size=size, tooltips=tips, names=names)
     for trace in traces if named else ():
         trace |= {"mode": "markers+text", "text": trace["hovertext"], "textposition": "top center"}
+        trace["cliponaxis"] = False
     across, up = (
         {"title": theme.plain(title), "showticklabels": bool(title), "showgrid": False}
         | {"zeroline": False}

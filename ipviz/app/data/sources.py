@@ -132,22 +132,7 @@ def _reading_options(editor: DataEditor) -> None:
     if sheets:
         del offers["separator"], offers["encoding"]
         offers = {"sheet": ("Sheet", {name: name for name in sheets}), **offers}
-    with st.container(horizontal=True, width=420):
-        _layout(editor, options)
-        for name, (label, titles) in offers.items():
-            value = getattr(options, name)
-            # A remedy may have set a value that the menu does not list.
-            titles = _GUESS | titles | ({} if value is None or value in titles else {value: value})
-            choice(label, titles, name, value, editor.reread, width=200)
-        for label, name in (("Rows above the table", "skip"), ("Header rows", "header_rows")):
-            st.number_input(
-                label,
-                min_value=0,
-                value=None,
-                placeholder=_GUESS[None],
-                width=200,
-                **editing(name, getattr(options, name), editor.reread),
-            )
+    with st.container(horizontal=True, width=830, gap="xsmall"):
         about = "Cells that hold one of these are gaps, in every column."
         typed_list(
             "Also means missing",
@@ -158,6 +143,12 @@ def _reading_options(editor: DataEditor) -> None:
             help=about,
             width=200,
         )
+        _layout(editor, options)
+        for name, (label, titles) in offers.items():
+            value = getattr(options, name)
+            # A remedy may have set a value that the menu does not list.
+            titles = _GUESS | titles | ({} if value is None or value in titles else {value: value})
+            choice(label, titles, name, value, editor.reread, width=200)
         if options.pivot or options.pivot_columns:
             typed_list(
                 "Columns to pivot",
@@ -167,6 +158,15 @@ def _reading_options(editor: DataEditor) -> None:
                 placeholder="thing, variable, value",
                 help="A long table has a row for each pair of a thing and a variable.",
                 width=200,
+            )
+        for label, name in (("Rows above the table", "skip"), ("Header rows", "header_rows")):
+            st.number_input(
+                label,
+                min_value=0,
+                value=None,
+                placeholder=_GUESS[None],
+                width=200,
+                **editing(name, getattr(options, name), editor.reread),
             )
         if not (file.table and file.table.matrix):
             st.checkbox(
@@ -199,6 +199,9 @@ def _labels_file(editor: DataEditor) -> None:
         )
         st.caption("Rows are matched by name if the file has names, and otherwise by position.")
         if labels := file.labels:
+            if file.problem and file.added is None:
+                # This menu may cover the same message at the top of the page.
+                st.error(as_typed(file.problem))
 
             def pick(labels_column: str) -> None:
                 editor.use_labels(labels._replace(column=labels_column.strip() or None))

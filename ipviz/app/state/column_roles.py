@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ipviz.tables import NO_COLUMN, Choices, Dataset, Table
 from ipviz.tables.preparing.features import choose_features
-from ipviz.tables.preparing.roles import chosen_roles, other_roles
+from ipviz.tables.preparing.roles import chosen_roles, guess_names, other_roles
 
 FEATURE, UNUSED, FEATURE_AND_GROUP = "feature", "unused", "feature and group"
 # The roles that only one column can have, each with its attribute of `Choices`.
@@ -34,11 +34,12 @@ class ColumnRoles(NamedTuple):
             given = chosen_roles(table, dataset.choices if dataset else choices)
         except ValueError:
             return cls((), {})
+        names = guess_names(table) if choices.names is None else given.names
         holders = {
             "clustering": given.labels,
             "weight": given.weights,
             "pin": given.pins,
-            "name": dataset.name_column if dataset else given.names,
+            "name": dataset.name_column if dataset else names,
             "group": dataset.group_column if dataset else given.groups,
         }
         features = dataset.feature_columns if dataset else _features(table, choices)
