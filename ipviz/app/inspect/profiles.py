@@ -74,13 +74,15 @@ def _rename_menu(case: Case, state: AppState, shown: list[Profile]) -> None:
             st.session_state[_REFUSAL] = str(error)
 
     with st.popover("Rename clusters", icon=":material/edit:"), st.form("rename", border=False):
+        fields = st.container(horizontal=True, width=440)
         for profile in shown:
-            st.text_input(
-                as_typed(f"Cluster {labels[profile.code]}, {wording.count(profile.size, 'point')}"),
+            fields.text_input(
+                f"Cluster {as_typed(labels[profile.code])}, {wording.count(profile.size, 'point')}",
                 current[profile.code],
                 max_chars=max(LONGEST_NAME, len(current[profile.code])),
                 placeholder=labels[profile.code],
                 key=keys[profile.code],
+                width=210,
             )
         if refusal := st.session_state.pop(_REFUSAL, None):
             st.error(as_typed(refusal))
