@@ -132,7 +132,7 @@ def _reading_options(editor: DataEditor) -> None:
     if sheets:
         del offers["separator"], offers["encoding"]
         offers = {"sheet": ("Sheet", {name: name for name in sheets}), **offers}
-    with st.container(horizontal=True, width=830, gap="xsmall"):
+    with st.container(horizontal=True, width=630, gap="xsmall"):
         about = "Cells that hold one of these are gaps, in every column."
         typed_list(
             "Also means missing",
