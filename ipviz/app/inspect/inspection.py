@@ -72,6 +72,8 @@ class Inspection:
     first_profile: int = 0
     # Whether a view has been picked for this data, by the page, a link or the visitor.
     is_open: bool = False
+    # The source for which the page last picked a view, and that view.
+    usual_view: tuple[str, str] | None = None
     followed: tuple[Settings, int] | None = None
     plans: dict[str, Plan] = field(default_factory=dict)
     weighed: RepairTerms | None = None

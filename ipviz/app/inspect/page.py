@@ -4,7 +4,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from ipviz.app.inspect.choosing import Case, choose_case
-from ipviz.app.inspect.inspection import COLUMN, TABS, VIEWS, Inspection, arrive
+from ipviz.app.inspect.inspection import COLUMN, RUN, TABS, VIEWS, Inspection, arrive
 from ipviz.app.inspect.overviews import clusters_view, groups_view, spread_view
 from ipviz.app.inspect.planning import plan_in_link, read_plan
 from ipviz.app.inspect.points import points_view
@@ -71,11 +71,16 @@ def _show(case: Case, state: AppState, inspection: Inspection, row: DeltaGenerat
 
 def _tabs(case: Case, inspection: Inspection) -> tuple[str, DeltaGenerator]:
     """With no envy, the question left is what the clusters are, so the page opens on that."""
-    content = not envious_at(case.audited.audit, 1)
+    on_the_way = inspection.source == RUN and not case.is_result
+    content = not on_the_way and not envious_at(case.audited.audit, 1)
     opened = page_links.open_tabs()
-    if not inspection.is_open or TABS not in opened:
-        opened[TABS] = "Profiles" if content and case.selection.point is None else VIEWS[0]
-        inspection.is_open = True
+    # Until the visitor picks a view, another clustering gets the view that suits it.
+    source, view = inspection.usual_view or (inspection.source, None)
+    outdated = source != inspection.source and view == opened.get(TABS)
+    if outdated or not inspection.is_open or TABS not in opened:
+        settled = content and case.selection.point is None
+        opened[TABS] = "Profiles" if settled else VIEWS[0]
+        inspection.is_open, inspection.usual_view = True, (inspection.source, opened[TABS])
     if opened[TABS] == _MORE:
         opened[TABS] = _ABOUT_ENVY[0]
     if content and opened[TABS] not in _ABOUT_ENVY:
