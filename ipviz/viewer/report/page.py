@@ -65,6 +65,8 @@ def report_html(
     projection = project(dataset).thinned(_MOST_MARKS, count)
     shown = [audited] if before is None else [before, audited]
     groups, largest = _groups(audited), _largest(audited)
+    # The clustering that a repair began from has a section of its own.
+    repaired = None if before is None else dataset.label_column
     page = _template().render(
         version=__version__,
         audited=audited,
@@ -80,7 +82,7 @@ def report_html(
         axes=projection.axes,
         profiles=largest,
         traits=trait_table([profile.traits for profile in largest]),
-        others=trait_table([profile.others for profile in largest]),
+        others=trait_table([[t for t in each.others if t.column != repaired] for each in largest]),
         pinned=[str(name) for name in dataset.names[list(pinned[:_MOST_PINS])]],
         n_pinned=len(pinned),
         envious=_envious(audited),
