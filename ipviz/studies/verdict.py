@@ -127,7 +127,7 @@ def judge_run(
 
 
 def _looser(alpha: float) -> Note:
-    """Offer the larger α at which the search has already seen a result that is not lopsided."""
+    """Offer the larger α at which the search has already seen a more even result."""
     at = f"α = {wording.ratio(alpha)}"
     text = f"Allowing slight envy, with {at}, gives more even clusters too."
     return Note(text, option="alpha", remedy=Remedy(f"Search at {at}", "alpha", alpha))

@@ -113,7 +113,10 @@ def test_a_drained_result_has_remedies_that_work_and_is_flagged_on_compare():
     dataset = Dataset.from_points(X)
     sizes, looser = judge_run(dataset, ipviz.cluster(X, 3)).warnings
     limits = {name: getattr(sizes.remedy.value, name) for name in ("min_size", "max_size")}
-    for remedy in (limits, {"alpha": looser.remedy.value}):
-        assert judge_run(dataset, ipviz.cluster(X, 3, **remedy)).warnings == ()
+    assert judge_run(dataset, ipviz.cluster(X, 3, **limits)).warnings == ()
+    # A larger α undoes the swelling. An outlier may still be alone, which the verdict then says.
+    assert "Nearly everything" in sizes.text
+    eased = ipviz.cluster(X, 3, alpha=looser.remedy.value)
+    assert eased.status == "stable" and np.bincount(eased.labels).max() < 200
     (score,) = Bench(dataset).compare(["auto"], Terms(k=3)).scores
     assert score.verdict.warnings[0].text == sizes.text
