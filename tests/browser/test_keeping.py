@@ -167,6 +167,7 @@ def test_every_page_outlasts_a_long_cut_and_a_reload_and_a_restart_is_told(
         page.goto(relay.url + LECTURE)
         go(page, "Data")
         upload(page)
+        page.get_by_text("How the file was read").click()
         expect(page.get_by_text("standardised to mean 0")).to_be_visible()
         pick(page, "Scaling", "None")
         expect(page.get_by_text("standardised to mean 0")).to_have_count(0)
