@@ -101,7 +101,7 @@ def counts(n_species, prefix, zero):
 def test_no_choice_made_for_one_file_reaches_the_next(data_page):
     for name, prefix in (("same.csv", "sp"), ("other.csv", "taxon")):
         upload(data_page, "blanks.csv", counts(12, "sp", ""))
-        expect(data_page.get_by_text("No row is left")).to_be_visible()
+        expect(data_page.get_by_role("button", name="Read gaps as 0")).to_be_visible()
         assign(data_page, "sp3", "unused")
         upload(data_page, name, counts(14, prefix, "0"))
         shows(data_page, name)

@@ -107,7 +107,7 @@ def _description(column: Column, is_data: Bools, pictured: Ints) -> dict[str, An
         summary = wording.count(column.n_values, "value")
         summary += f": {', '.join(map(quote, commonest.index[:3]))}" if len(commonest) else ""
         summary += "…" if column.n_values > 3 else ""
-        counts = commonest.to_numpy()
+        counts = np.array(commonest, dtype=np.int64)
     # Each bar is one digit, and is rounded up so that a single far value shows.
     heights = np.ceil(9 * counts / max(counts.max(initial=0), 1)).astype(int)
     return {
