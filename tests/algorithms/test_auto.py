@@ -19,16 +19,17 @@ from tests.strategies import cases
 
 @pytest.mark.slow
 def test_the_stability_grid(shared_data):
-    prices = []
+    gains = []
     for name, X, metric, k in grid_data.cells(shared_data):
         run = ipviz.cluster(X, k, metric=metric)
         assert (run.status, len(set(run.labels))) == ("stable", k), (name, metric, k)
-        assert silhouette_samples(X, run.labels, metric=metric).min() > -1e-7
+        silhouettes = silhouette_samples(X, run.labels, metric=metric)
+        assert silhouettes.min() > -1e-7
         baseline = KMeans(k, n_init=1, random_state=0).fit_predict(X)
-        prices.append(run.audit.potential / ipviz.audit(X, baseline, metric=metric).potential)
-    assert len(prices) == 54
-    assert np.median(prices) <= 1.02
-    assert max(prices) <= 1.15
+        gains.append(silhouettes.mean() - silhouette_samples(X, baseline, metric=metric).mean())
+    assert len(gains) == 54
+    assert np.mean(gains) >= 0.015
+    assert min(gains) >= -0.03
 
 
 @pytest.mark.parametrize("aggregate", ["mean", "median", "max", "min"])
