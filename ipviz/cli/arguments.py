@@ -87,7 +87,7 @@ def _describe_cluster(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("a figure for slides").add_argument
     about = "also draw the run: .svg, .png, .pdf, .gif, or the player as .html"
     add("--figure", metavar="OUT", help=about)
-    about = "such as 12, 0-20, 0,5,last or all (default: all for a GIF, and else the last)"
+    about = "such as 12, 0-20, 0,5,last or all (default: the last; GIF: all; HTML: the first)"
     add("--figure-steps", metavar="STEPS", help=about)
     _add_flags(parser.add_argument_group("the search").add_argument, settings.SEARCH)
     start = parser.add_argument_group("the start").add_mutually_exclusive_group()

@@ -83,7 +83,7 @@ def in_words(evidence: Evidence | None, names: Labels) -> tuple[str, str]:
 def about_choice(choice: KChoice) -> str:
     """Why `choose_k` took its k."""
     why = {
-        "separate": "the most separate groups",
+        "separate": "the largest number of separate groups",
         "repeatable": "the repeatable cut with the best silhouette",
         "arbitrary": "the least shaky cut, as none comes back",
     }
