@@ -47,7 +47,7 @@ _SHOWCASES = {
     "uneven": _preset(
         "Lower is not better",
         "The start is right, with no envy. A lower potential joins two groups and halves the "
-        "third. Under More settings, prefer the best fit instead.",
+        "third. That is why Auto prefers the best fit by default.",
         constructions.town_and_hamlets,
         "auto",
         prefer="potential",

@@ -13,6 +13,8 @@ from typing import Any
 
 import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import cdist
 
 from ipviz import __version__
 from ipviz.arrays import Floats, Ints
@@ -39,6 +41,7 @@ from ipviz.viewer.player.replay import player_css, theme_css
 # With no server to draw new samples, "Draw again" goes round this many that were drawn beforehand.
 DRAWS = 6
 
+_GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _HERE = Path(__file__).parent
 _Json = dict[str, Any]
 
@@ -121,15 +124,30 @@ def _dots(xy: Floats, codes: Ints, envied: Ints | None = None) -> _Json:
     """A small picture of a clustering, for the macro `dots`, which draws it in a 160 x 100 box."""
     low, span = xy.min(axis=0), np.ptp(xy, axis=0)
     scale = 1 / max(span[0] / 136, span[1] / 78)
-    spots = ((xy - low - span / 2) * [scale, -scale] + [80, 50]).round(1)
+    size = round(float(np.clip(32 / np.sqrt(len(xy)), 3.4, 8)), 1)
+    spots = _fanned((xy - low - span / 2) * [scale, -scale], size)
+    # A fan at the edge must not stick out of the box.
+    spots = (spots / max(1, *np.abs(spots).max(axis=0) / [68, 39]) + [80, 50]).round(1)
 
     def by_colour(clusters: Ints) -> list[tuple[str, list[list[float]]]]:
         used = np.unique(clusters[clusters >= 0]).tolist()
         return [(palette.colour(code), spots[clusters == code].tolist()) for code in used]
 
-    size = round(float(np.clip(32 / np.sqrt(len(xy)), 3.4, 8)), 1)
     rings = [] if envied is None else by_colour(envied)
     return {"size": size, "points": by_colour(codes), "rings": rings}
+
+
+def _fanned(spots: Floats, size: float) -> Floats:
+    """Spread points that lie on one spot in a spiral, where the last would hide all the others."""
+    spots = spots.copy()
+    n_heaps, heaps = connected_components(cdist(spots, spots) < size / 2)
+    for members in (np.flatnonzero(heaps == heap) for heap in range(n_heaps)):
+        if len(members) > 2 and np.ptp(spots[members], axis=0).max() < size:
+            turns = np.arange(len(members))
+            places = 0.6 * size * np.sqrt(turns + 0.5) * np.exp(1j * _GOLDEN_ANGLE * turns)
+            middle = spots[members].mean(axis=0)
+            spots[members] = middle + np.column_stack([places.real, places.imag])
+    return spots
 
 
 def _sandbox_page() -> str:

@@ -7,7 +7,9 @@ from html.parser import HTMLParser
 from urllib.parse import urlsplit
 from xml.etree.ElementTree import fromstring
 
+import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
 
 from ipviz.algorithms.registry import NAMES
 from ipviz.cli import main
@@ -117,3 +119,14 @@ def test_the_zip_holds_what_the_command_writes(small, tmp_path):
     write_site(tmp_path)
     with zipfile.ZipFile(io.BytesIO(zipped(small))) as archive:
         assert {name: archive.read(name) for name in archive.namelist()} == contents_of(tmp_path)
+
+
+@pytest.mark.slow
+def test_a_card_shows_points_that_share_a_spot_and_names_no_control_of_the_app(files):
+    index = files["index.html"].decode()
+    assert "More settings" not in index
+    for scene in ("villages", "median-strays", "shared-spot"):
+        card = index.partition(f'href="replay-{scene}.html"')[2].partition("</svg>")[0]
+        spots = np.array(re.findall(r"M(\S+) (\S+?)h", card), dtype=float)
+        assert pdist(spots).min() > 1, scene
+        assert ((spots > 4) & (spots < [156, 96])).all(), scene
