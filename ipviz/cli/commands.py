@@ -52,7 +52,7 @@ def cluster_file(arguments: Namespace) -> None:
             raise ValueError(flags.in_flags(error, job)) from None
         progress("Measuring envy", None)
         before = evidence = None
-        summarised = arguments.json or arguments.report or not arguments.quiet
+        summarised = arguments.json or arguments.report or arguments.figure or not arguments.quiet
         if summarised and given is not None:
             before = from_run(dataset, run, 0, run.aggregate, run.alpha, progress)
         elif summarised:
@@ -64,7 +64,7 @@ def cluster_file(arguments: Namespace) -> None:
     _deliver(arguments, result)
     if arguments.figure is not None:
         # Last, so that the result is not lost if the run lacks a step that was asked for.
-        figure.write_figure(arguments, dataset, run)
+        figure.write_figure(arguments, dataset, run, result.verdict)
 
 
 def audit_file(arguments: Namespace) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from ipviz.cli.meter import Meter
 from ipviz.cli.output import check_writable, write_file
 from ipviz.run import Run
+from ipviz.studies.verdict import Verdict
 from ipviz.tables import Dataset
 
 _STRETCH = r"(\d{1,9}|last)(?:-(\d{1,9}|last))?"
@@ -34,14 +35,15 @@ def check_request(arguments: Namespace) -> None:
         raise ValueError(f"--figure-steps takes 12, 0-20, 0,5,last or all; got '{steps}'.")
 
 
-def write_figure(arguments: Namespace, dataset: Dataset, run: Run) -> None:
+def write_figure(arguments: Namespace, dataset: Dataset, run: Run, verdict: Verdict) -> None:
     from ipviz.viewer.player.notebook import record
     from ipviz.viewer.slides.formats import figure_file, format_of, select
 
     file_format, asked = format_of(arguments.figure), arguments.figure_steps
     chosen = select(run, file_format, asked and _steps(asked, len(run.steps) - 1))
     with Meter(arguments.quiet) as progress:
-        content = figure_file(run, record(dataset, run, progress), file_format, chosen, progress)
+        recording = record(dataset, run, progress, verdict)
+        content = figure_file(run, recording, file_format, chosen, progress)
     write_file(arguments.figure, [content])
     if chosen.note and not arguments.quiet:
         print(f"{arguments.figure}: {chosen.note}", file=sys.stderr)

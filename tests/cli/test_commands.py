@@ -370,3 +370,26 @@ def test_a_figure_has_the_files_names_and_the_steps_asked_for(ipviz):
 def test_a_figure_that_cannot_be_made_is_refused_before_the_search(ipviz, flags, message):
     outcome = ipviz(*REPAIR, *flags.split())
     assert (outcome.status, outcome.out, message in outcome.err) == (2, "", True)
+
+
+def test_the_last_figure_of_noise_says_that_it_is_a_cut_and_of_which_columns(ipviz):
+    noise = np.random.default_rng(0).normal(size=(120, 4))
+    pd.DataFrame(noise, columns=list("abcd")).to_csv("noise.csv", index=False)
+    command = [
+        "cluster",
+        "noise.csv",
+        "-k",
+        "5",
+        "--features",
+        "a,b,c",
+        "--init",
+        "random",
+        "--quiet",
+        "--figure",
+    ]
+    assert ipviz(*command, "last.svg").status == 0
+    drawn = " ".join(re.findall(r">([^<]*)</text>", Path("last.svg").read_text("utf-8")))
+    assert "An arbitrary cut" in drawn
+    assert "1 other column is unused" in drawn
+    assert ipviz(*command, "first.svg", "--figure-steps", "0").status == 0
+    assert "arbitrary" not in Path("first.svg").read_text("utf-8")

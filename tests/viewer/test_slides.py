@@ -17,6 +17,7 @@ from sklearn.metrics import silhouette_samples
 import ipviz
 from ipviz.figures import palette
 from ipviz.viewer.slides.formats import select
+from ipviz.viewer.slides.sheet import Sheet, fonts_for
 
 X = np.random.default_rng(0).normal(size=(24, 2))
 RUN = ipviz.cluster(X, 3, algorithm="local-search", alpha=1)
@@ -157,3 +158,13 @@ for name in "a.html", "a.png":
     print("matplotlib" in sys.modules, "matplotlib.pyplot" in sys.modules)"""
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
     assert printed.split() == ["False", "False", "True", "False"]
+
+
+def test_a_line_never_ends_between_a_name_and_its_number():
+    sheet = Sheet(fonts_for([]), 72)
+    sentence = "The tree is cut, and two points leave cluster 1 (2.58) for one with β = 1.08."
+    for width in range(400, 900, 10):
+        lines = sheet.wrap(sentence, 21, width, 4)
+        assert " ".join(lines) == sentence
+        for whole in ("cluster 1 (2.58)", "β = 1.08"):
+            assert any(whole in line for line in lines), lines

@@ -16,6 +16,7 @@ from ipviz.figures.projections import project
 from ipviz.progress import Progress, silent
 from ipviz.run import Run, trace_of
 from ipviz.stability.timeline import envy_timeline
+from ipviz.studies.verdict import Verdict
 from ipviz.tables import Dataset
 from ipviz.tables.preparing.dataset import axis_names
 from ipviz.viewer.player.recording import (
@@ -59,11 +60,13 @@ def framed(page: str) -> str:
     return _FRAME.format(page=html.escape(page).encode("ascii", "xmlcharrefreplace").decode())
 
 
-def record(dataset: Dataset, run: Run, progress: Progress = silent) -> Recording:
+def record(
+    dataset: Dataset, run: Run, progress: Progress = silent, verdict: Verdict | None = None
+) -> Recording:
     """Pack a run for the player, with the usual picture of its data."""
     picture = project(dataset)
     timeline = envy_timeline(trace_of(run), picture.rows, progress)
-    return build_recording(dataset, run, picture, timeline, progress=progress)
+    return build_recording(dataset, run, picture, timeline, verdict=verdict, progress=progress)
 
 
 class NotebookPlayer:

@@ -48,13 +48,17 @@ def build_recording(
     *,
     magnify: Sequence[int] | None = None,
     spoilers: bool = True,
+    verdict: Verdict | None = None,
     progress: Progress = silent,
 ) -> Recording:
-    """Pack a run for the player. `timeline` must be of the points in ``picture.rows``."""
+    """Pack a run for the player. `timeline` must be of the points in ``picture.rows``.
+
+    Pass a `verdict` that says more than `judge_run` can, such as whether the groups are real.
+    """
     rows = picture.rows
     space = _space(dataset) if len(rows) == dataset.n_points else None
     magnified = np.flatnonzero(np.isin(rows, () if magnify is None else magnify))
-    trace, verdict = trace_of(run), judge_run(dataset, run)
+    trace, verdict = trace_of(run), verdict or judge_run(dataset, run)
     strict = (
         timeline if run.alpha == 1 else envy_timeline(replace(trace, alpha=1.0), rows, progress)
     )

@@ -31,6 +31,8 @@ PAPER, INK, FAINT_INK, RULE = "#ffffff", "#1c2330", "#596273", "#dadfe8"
 # Matplotlib ships this font. A viewer that lacks it draws an SVG's text in the generic family.
 _FONT, _GENERIC = "DejaVu Sans", "sans-serif"
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+# No line ends at these spaces, since "β = 1.08" or "cluster 1 (2.58)" is misread in two halves.
+_UNBROKEN = re.compile(r" (?==)|(?<==) | (?=\(?\d)")
 # For each shape but the circle: its corners, their radii in turn, and where the first one is.
 _OUTLINES = {
     "square": (4, [1.25], 0.5),
@@ -176,7 +178,8 @@ class Sheet:
             end = max(1, int(np.searchsorted(reach, width, side="right")))
             if end < len(words) and len(lines) == most - 1:
                 return [*lines, f"{words[: int(np.searchsorted(reach, width - size))].rstrip()}…"]
-            if end < len(words) and (space := words.rfind(" ", 0, end + 1)) > end / 2:
+            breaks = _UNBROKEN.sub("_", words[:420])
+            if end < len(words) and (space := breaks.rfind(" ", 0, end + 1)) > end / 2:
                 end = space
             lines.append(words[:end])
             words = words[end:].lstrip()

@@ -56,9 +56,11 @@ class Slide:
         self.recording = shown = shown | shown.get("runs", [{}])[0]
         self._sentences = {step: self._sentence(step) for step in steps}
         self._warning = " ".join(each.text for each in recording.verdict.warnings)
+        self._remark = " ".join(recording.verdict.remarks) if self.last in steps else ""
         names = shown["names"] if len(shown["names"]) <= FEW_POINTS else []
         written = [shown["title"], *(shown["axes"] or ()), *names, *self._sentences.values()]
-        self.fonts = fonts_for([*written, self._warning, *map(str, run.cluster_names)])
+        written += [self._warning, self._remark, *map(str, run.cluster_names)]
+        self.fonts = fonts_for(written)
         self.sheet = Sheet(self.fonts, dpi)
         self.note = note
         self._values = np.array([each.potential for each in run.steps])
@@ -83,8 +85,10 @@ class Slide:
         self._footnotes = sheet.wrap(about, _FOOTNOTE, width, 2)
         self._footnotes += sheet.wrap(self.note, _FOOTNOTE, width, 2)
         self._warnings = sheet.wrap(self._warning, _LABEL, width, 2) if self._warned else []
+        self._remarks = sheet.wrap(self._remark, _LABEL, width, 3)
         self._foot = HEIGHT - 10 - len(self._footnotes) * _FOOTNOTE * _LEADING
-        self._caution = self._foot - 4 - len(self._warnings) * _LABEL * _LEADING
+        self._aside = self._foot - 4 - len(self._remarks) * _LABEL * _LEADING
+        self._caution = self._aside - len(self._warnings) * _LABEL * _LEADING
         self._band = self._caution - 4 - max(map(len, self._lines.values())) * _SENTENCE * _LEADING
         self._scatter = Scatter(sheet, shown, Box(_LEFT, 64, _SIDE - 26, self._band - 12))
 
@@ -107,6 +111,8 @@ class Slide:
         self._paragraph(_LEFT + _KIND_WIDTH, self._band, self._lines[step], _SENTENCE, INK)
         if step == self.last or self._doubted:
             self._paragraph(_LEFT, self._caution, self._warnings, _LABEL, CAUTION)
+        if step == self.last:
+            self._paragraph(_LEFT, self._aside, self._remarks, _LABEL, INK)
         self._paragraph(_LEFT, self._foot, self._footnotes, _FOOTNOTE, FAINT_INK)
 
     def _sentence(self, step: int) -> str:
@@ -126,7 +132,7 @@ class Slide:
         sheet, outcome = self.sheet, self.recording["outcome"]
         counter = f"Step {step:,} of {self.last:,}"
         sheet.text(_RIGHT, 32, counter, 20, FAINT_INK, align="right")
-        room = _RIGHT - _LEFT - 20 - sheet.width_of(f"Step {self.last:,} of {self.last:,}", 20)
+        room = _RIGHT - _LEFT - 40 - sheet.width_of(f"Step {self.last:,} of {self.last:,}", 20)
         words, colour = (
             outcome["headline"],
             {"good": GOOD, "bad": CAUTION}.get(outcome["tone"], INK),
