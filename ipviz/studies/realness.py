@@ -70,8 +70,8 @@ def in_words(evidence: Evidence | None, names: Labels) -> tuple[str, str]:
         if len(evidence.shaky) == evidence.n_tested:
             shaky = "Every cluster is"
         text = (
-            f"one way of many to divide the rows. {shaky} shaky, coming out differently in "
-            "random halves of them."
+            f"a usable way to divide the rows, but one of many. {shaky} shaky, coming out "
+            "differently in random halves of the rows."
         )
     if len(evidence.outlying):
         text += f" {those(evidence.outlying.tolist(), 'is', 'are')} too small to test."

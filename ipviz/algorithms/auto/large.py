@@ -194,7 +194,7 @@ class _Search:
             and space.n <= thresholds.EXACT_POINTS
             and table.cost(open_pairs(problem, table)) > space.table_cost(table.k) / 2
         ):
-            self._table = problem.table_for(table.labels)
+            self._table = MeanTable(space, table.labels, table.k, problem.progress)
         if not isinstance(self._table, PartialTable):
             improver = self._improver()
             while (settled := self._settle(improver, _NUDGES)) and self._table.drifted:

@@ -18,8 +18,10 @@ from ipviz.studies.summaries import mean_silhouette
 def summary(case: Case, state: AppState) -> None:
     audited, verdict = case.audited, case.verdict
     origin = f"{case.about} {verdict.measured_on}"
-    remarks = tag("b", " ".join(verdict.remarks))
-    words = tag("div", tag("h2", headline(verdict)), tag("p", remarks, " ", verdict.detail))
+    # Only the first remark stands out, or none would.
+    first, *rest = verdict.remarks or ("",)
+    small_print = tag("p", tag("b", first), " ", " ".join([*rest, verdict.detail]))
+    words = tag("div", tag("h2", headline(verdict)), small_print)
     panel = tag("section", words, _tiles(audited), class_="ipviz-verdict", data_testid="verdict")
     origin_line = tag("p", origin, data_testid="origin")
     st.html(tag("div", tag("div", origin_line, elements.glossary(), class_="ipviz-origin"), panel))
