@@ -9,7 +9,10 @@ import numpy as np
 from ipviz.arrays import Bools, Floats, Ints, Rows, blocks, is_sparse, total_by
 from ipviz.distances import metrics
 from ipviz.distances.make_space import make_space
-from ipviz.distances.space import Space
+from ipviz.distances.space import MatrixSpace, Space
+
+# A subset of so few points stores its distances if each takes more than this `Space.effort`.
+_STORED_POINTS, _SLOW = 4_000, 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +43,13 @@ class Locations:
         """Some of the locations, with `weights` of 1 or more, as if they were the whole input."""
         whole = self.space
         data = whole.sparse_points if whole.points is None else whole.points
-        data = whole.between(points, points) if data is None else data[points]
-        space = make_space(data, weights, whole.metric)
+        space: Space
+        if data is None:
+            space = make_space(whole.between(points, points), weights, whole.metric)
+        elif whole.points is not None and whole.effort > _SLOW and len(points) <= _STORED_POINTS:
+            space = MatrixSpace(whole.between(points, points), weights, whole.metric, data[points])
+        else:
+            space = make_space(data[points], weights, whole.metric)
         rows = np.arange(space.n)
         return Locations(space, rows, rows, np.zeros(space.n, dtype=np.bool_), space.n)
 

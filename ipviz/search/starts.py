@@ -83,7 +83,7 @@ def ward_starts(space: Space, k: int, rng: np.random.Generator) -> tuple[Ints, I
     places = (np.arange(count) + rng.random()) * (space.total_weight / count)
     drawn = np.minimum(np.searchsorted(np.cumsum(space.weights), places, "right"), space.n - 1)
     entry = METRICS[space.metric]
-    if space.points is not None and entry.has_centroids:
+    if space.points is not None and entry.has_centroids and entry.formula != formulas.SQUARED:
         # Like k-means, the method is made for straight lines.
         straight = (
             make_space(space.points, space.weights, "euclidean")
