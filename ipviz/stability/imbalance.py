@@ -24,6 +24,8 @@ _SHRUNK, _GROWN, _GROWN_PAST_ALL = 0.3, 1.6, 1.25
 # A small cluster is a real group if it has this many points, and its mean distance within is at
 # most this many times that of all clusters.
 _FEWEST_IN_A_GROUP, _LOOSE = 4, 1.25
+# However tight they are, fewer points than this beside one huge cluster are worth a warning.
+_HANDFUL = 10
 
 
 class Imbalance(NamedTuple):
@@ -118,7 +120,8 @@ def _of_search(names: NDArray[Any], sizes: Floats, baseline: Baseline) -> Imbala
     drained = sizes.min() <= min(
         _SHRUNK * smallest, starts.min() / 2, smallest - _FEWEST_LOST, _SMALLEST_OFFERED * even
     )
-    if is_swollen(sizes) and (grown or not baseline.small_groups):
+    a_handful_left = total - sizes.max() < _HANDFUL
+    if is_swollen(sizes) and (grown or a_handful_left or not baseline.small_groups):
         words.append(_nearly_everything(names, sizes))
     elif grown:
         words.append(

@@ -106,7 +106,7 @@ def test_data_frames_and_read_only_arrays_are_taken_and_left_alone():
     X, labels = make_blobs(500, 2, centers=3, random_state=0)
     X.setflags(write=False)
     frame = pd.DataFrame(X.copy(), columns=["a", "b"], index=np.arange(500)[::-1])
-    from_frame = ipviz.audit(frame, pd.Series(labels).astype("category"))
+    from_frame = ipviz.audit(frame, pd.Series(labels, frame.index).astype("category"))
     assert from_frame.violation == pytest.approx(ipviz.audit(X, labels).violation)
     ipviz.cluster(frame, 3)
     assert np.array_equal(frame.to_numpy(), X)

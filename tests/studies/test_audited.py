@@ -127,7 +127,7 @@ def test_any_column_gives_labels_and_the_download_keeps_every_row(noise, names):
     assert ("".join(dataset.names), dataset.feature_columns) == (names, ("x",))
     lines = from_labels(dataset, dataset.labels, "mean", 1.0).csv().decode("utf-8-sig").splitlines()
     assert len(lines) == 7
-    assert lines[5] == "e,7,,,,,,,"
+    assert lines[5] == "e,7,,,,,,,,,-"
 
 
 def test_a_column_of_nothing_but_noise_is_refused():

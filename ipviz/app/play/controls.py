@@ -148,10 +148,13 @@ def _limit_in_words(name: str, value: Any) -> str:
 def more_settings(state: AppState) -> None:
     """The settings that few visitors need, folded into one menu."""
     with st.popover("More settings", icon=":material/tune:"):
-        _aggregate(state)
-        _start(state)
+        # Two to a row, so that the whole menu fits a low screen without scrolling.
+        with st.container(horizontal=True):
+            _aggregate(state)
+            _any_alpha(state)
+        with st.container(horizontal=True):
+            _start(state)
         _preference(state)
-        _any_alpha(state)
         _picture(state)
 
 

@@ -333,7 +333,9 @@ class AppState:
             return False
         same_search = (last.settings.algorithm, last.settings.start) == (now.algorithm, now.start)
         at_end = self.step == len(last.run.steps) - 1
-        return at_end and same_search and last.dataset.title == self.dataset.title
+        # After "Find clusters", an edit to the columns also leads straight to the new result.
+        edited = self.chosen is not None and last.dataset.title == self.dataset.title
+        return at_end and same_search and (last.dataset is self.dataset or edited)
 
     def _named(self, found: Run) -> Result:
         """A repair takes the names of the clustering that it began from, unless it has its own."""
