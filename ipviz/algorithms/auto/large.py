@@ -40,8 +40,7 @@ _BOUNDING = 2_000
 _CHECKS = 6
 # Within that, moves may take as long as this many passes over all pairs, or fewer beyond
 # `EXACT_POINTS`, but always this many nanoseconds.
-_TABLES_IF_EXACT, _TABLES = 20, 1.2
-_LEAST_TIME, _LEAST_TIME_BEYOND = 6e9, 4.8e9
+_TABLES_IF_EXACT, _TABLES, _LEAST_TIME = 20, 0.9, 6e9
 _NUDGES = 100
 _BULK_SAMPLE = 64
 # The silhouette's contest is held on all points up to this many, and beyond on a sample as large.
@@ -173,8 +172,7 @@ class _Search:
         space = self._problem.space
         exact = space.n <= thresholds.EXACT_POINTS
         allowed = (_TABLES_IF_EXACT if exact else _TABLES) * space.n**2 / 2
-        least = (_LEAST_TIME if exact else _LEAST_TIME_BEYOND) / space.effort
-        allowed = max(min(allowed, _CHECKS * affordable(space)), least)
+        allowed = max(min(allowed, _CHECKS * affordable(space)), _LEAST_TIME / space.effort)
         self._limit = space.work
         # A search that is draining its clusters may take very long and end no better for it, so it
         # pauses to try a shortcut.
