@@ -19,7 +19,7 @@ pytestmark = pytest.mark.install
 
 SIGNS_OF_LIFE = {
     "data": "Cluster it",
-    "inspect": "Who envies whom",
+    "inspect": "Profiles",
     "sandbox": "Move the most envious point",
     "compare": "Ward",
 }
