@@ -17,7 +17,7 @@ from ipviz.progress import Progress, silent
 from ipviz.run import Run
 from ipviz.search.entry import Algorithm
 from ipviz.search.problem import PREFERENCES, Problem
-from ipviz.search.recorder import Recorder
+from ipviz.search.recorder import Recorder, usual_max_steps
 from ipviz.search.starts import STARTS
 from ipviz.search.verdict import conclude
 from ipviz.stability.aggregates import checked_aggregate
@@ -135,7 +135,7 @@ def cluster(
     space = locations.space
     # In a repair within limits, rows of weight 0 stay where they are.
     staying = locations.weightless if limited and codes is not None else None
-    max_steps = 10_000 + 20 * space.n if max_steps is None else max_steps
+    max_steps = usual_max_steps(space.n) if max_steps is None else max_steps
     if alpha is None:
         alpha = method.default_alpha(space.total_weight) if method.default_alpha else math.nan
     problem = Problem(

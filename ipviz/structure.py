@@ -17,7 +17,7 @@ from ipviz.distances.locations import Locations
 from ipviz.distances.space import MatrixSpace
 from ipviz.progress import Progress, silent
 from ipviz.search.problem import Problem
-from ipviz.search.recorder import Recorder
+from ipviz.search.recorder import Recorder, usual_max_steps
 from ipviz.stability.table import EnvyTable
 
 Structure = Literal["separate", "repeatable", "arbitrary"]
@@ -113,7 +113,7 @@ class Halves:
             alpha=1.0,
             init=AUTO.default_init,
             rng=np.random.default_rng(self._seed),
-            trace=Recorder(locations, 10_000 + 20 * locations.space.n),
+            trace=Recorder(locations, usual_max_steps(locations.space.n)),
             progress=progress,
         )
         table = AUTO.search(problem).table

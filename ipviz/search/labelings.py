@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from ipviz import validation
 from ipviz.arrays import Ints
+from ipviz.search.recorder import usual_max_steps
 
 
 class Evidence(NamedTuple):
@@ -66,7 +67,7 @@ def read_labelings(
     index: Any = None,
 ) -> Labelings:
     """Keep what each labeling changes. An exception from the caller's code is left to pass."""
-    most_steps = 10_000 + 20 * n_rows if max_steps is None else max_steps
+    most_steps = usual_max_steps(n_rows) if max_steps is None else max_steps
     room = max(_MOST_CHANGES_KEPT, 200 * n_rows) if max_steps is None else math.inf
     code_of: dict[Any, int] = {}
     changes: list[Change] = []

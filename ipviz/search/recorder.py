@@ -32,6 +32,11 @@ def _length(event: Step | Moves) -> int:
     return 1 if isinstance(event, Step) else len(event.routes)
 
 
+def usual_max_steps(n_points: int) -> int:
+    """The step limit of a run whose caller gave none."""
+    return 10_000 + 20 * n_points
+
+
 class Recorder:
     def __init__(self, locations: Locations, max_steps: int, staying: Bools | None = None) -> None:
         """Rows marked as `staying` keep their first cluster even when their location moves."""
